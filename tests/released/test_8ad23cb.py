@@ -20,6 +20,16 @@ def assert_extends(now, then):
     assert all(kind == "KEYWORD_ONLY" and default is not None for _, kind, default in added)
 
 
+def assert_resumes(policy, problem, run):
+    """Half of a stored history resumes, and the test then asks for the same actions as it did."""
+    half = len(run["history"]) // 2
+    test = start(policy, problem, record.DELTA, history=run["history"][:half], seed=record.SEED)
+    for action, x in run["history"][half:]:
+        assert test.action == action
+        test.observe(x)
+    assert {"history": list(map(list, test.history)), "decision": test.decision} == run
+
+
 @pytest.mark.parametrize("name", RELEASED["signatures"])
 def test_signatures(name):
     assert name in mshst.__all__
@@ -68,12 +78,7 @@ def test_plans(name):
 def test_histories_resume_and_go_on_as_they_did(name):
     problem = record.problems()[name]
     for policy, run in zip(record.POLICIES, RELEASED["runs"][name]):
-        half = len(run["history"]) // 2
-        test = start(policy, problem, record.DELTA, history=run["history"][:half], seed=record.SEED)
-        for action, x in run["history"][half:]:
-            assert test.action == action
-            test.observe(x)
-        assert {"history": list(map(list, test.history)), "decision": test.decision} == run
+        assert_resumes(policy, problem, run)
 
 
 def test_subclasses_may_use_ordinary_names_for_their_own_attributes():
