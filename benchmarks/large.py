@@ -10,7 +10,7 @@ import numpy as np
 from scipy import stats
 
 import mshst
-from mshst._checks import WORK_PER_SECOND
+from mshst._support.work import WORK_PER_SECOND
 from mshst.simulation.driver import Run
 
 from .timing import Rows, peak_bytes, seconds

@@ -6,7 +6,7 @@ from typing import Any
 
 import pandas as pd
 
-from . import _checks as checks
+from ._support.work import MAX_WORK
 from .gjl import GJL
 from .multistage import CertifiedMultiStage, MultiStage
 from .policy import Policy
@@ -26,7 +26,7 @@ def compare(
     n_jobs: int = 1,
     *,
     progress: bool | None = None,
-    max_work: float = checks.MAX_WORK,
+    max_work: float = MAX_WORK,
 ) -> pd.DataFrame:
     """Simulate each policy at each δ.
 
@@ -50,17 +50,17 @@ def compare(
     names = [name for name in policies for _ in grid]
     runs = [Run(problem, policies[n], d, trials, seed, max_work) for n in policies for d in grid]
     measured = run_each(_measure, [(run,) for run in runs], n_jobs, progress)
-    cautions = [text for policy in policies.values() for text in policy.plan_cautions(problem)]
-    for caution in cautions + [text for _, doubts in measured for text in doubts]:
-        warnings.warn(caution, stacklevel=2)  # here, since a worker's warning would go unseen
+    messages = [text for policy in policies.values() for text in policy.plan_warnings(problem)]
+    for message in messages + [text for _, found in measured for text in found]:
+        warnings.warn(message, stacklevel=2)  # here, since a worker's warning would go unseen
     return pd.DataFrame({"policy": name} | row for name, (row, _) in zip(names, measured))
 
 
 def _measure(run: Run) -> tuple[dict[str, Any], list[str]]:
-    (result, doubts), row = run.measure(), {"delta": run.delta}
+    (result, found), row = run.measure(), {"delta": run.delta}
     for quantity in "samples", "error", "abr", "switches", "cost":
         row[quantity], row[f"{quantity}_stderr"] = getattr(result, quantity)
-    return row, doubts
+    return row, found
 
 
 def paper_experiment(
@@ -95,7 +95,7 @@ def paper_experiment(
         "certified": CertifiedMultiStage(epsilon),
     }
     grid = list(deltas) if isinstance(deltas, Iterable) else deltas
-    tables, limit = [], options.get("max_work", checks.MAX_WORK)
+    tables, limit = [], options.get("max_work", MAX_WORK)
     for family in "normal", "exponential":
         problem = paper_problem(family, n_hypotheses, draw, max_work=limit)
         tables.append(compare(problem, policies, grid, **options))

@@ -10,10 +10,12 @@ from functools import partial
 
 import numpy as np
 
-from ._checks import Array
-from ._memory import remembered
+from ._support import Array
+from ._support.cache import remembered
+from ._support.ties import SLACK, first_best
+from .clusters import Hypotheses
 from .families.base import LEAST_RATE, Family
-from .plan import SLACK, Hypotheses, Plan, Stage, first_best
+from .plan import Plan, Stage
 from .policy import LiveTest, Loop, StagePolicy, StageTest, accumulate
 from .problem import Problem
 from .theory import threshold
@@ -91,6 +93,7 @@ class GJL(StagePolicy):
     """
 
     tie_break: str = "lowest"
+    fixed_sample_size = True
 
     def __post_init__(self) -> None:
         if self.tie_break not in ("lowest", "cheapest", "dearest"):
@@ -101,14 +104,16 @@ class GJL(StagePolicy):
     def plan(self, problem: Problem) -> Plan:
         return _greedy_plan(problem, self.tie_break)
 
+    def stages(self, problem: Problem) -> dict[Hypotheses, FixedStage]:
+        return _fixed_stages(problem, self)
+
     def new_live_test(self, problem: Problem, delta: float, seed: int) -> LiveTest:
-        stages = fixed_stages(problem, self)  # refuses equal means now, not halfway through
+        stages = self.stages(problem)  # refuses equal means now, not halfway through
         return StageTest(problem, partial(gjl, stages, threshold(problem, delta)))
 
 
 @remembered
-def fixed_stages(problem: Problem, policy: GJL) -> dict[Hypotheses, FixedStage]:
-    """Each stage of GJL's plan, in order, by its alive hypotheses."""
+def _fixed_stages(problem: Problem, policy: GJL) -> dict[Hypotheses, FixedStage]:
     return {stage.alive: FixedStage(problem, stage) for stage in policy.plan(problem)}
 
 

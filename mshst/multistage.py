@@ -1,21 +1,22 @@
 """Algorithm 1 as published, and a repair that keeps its error below δ for every ε."""
 
 import warnings
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from dataclasses import dataclass, field
 from functools import partial
 from typing import Any
 
 import numpy as np
 
-from . import _checks as checks
-from ._checks import Array
-from .analysis.radius import best_epsilon
-from .analysis.units import unit_cautions
-from .plan import SLACK, Contestants, Hypotheses, Plan, clustered_plan
+from ._support import Array, checks
+from ._support.labels import are_names, in_order, labels_of
+from ._support.ties import SLACK
+from .clusters import Hypotheses
+from .plan import Contestants, Plan, clustered_plan
 from .policy import LiveTest, Loop, StagePolicy, StageTest, accumulate
 from .problem import Problem
-from .theory import error_bounds, threshold
+from .theory import StageTheory, analyse, error_bounds, threshold
+from .tuning import best_epsilon, unit_warnings
 
 
 def algorithm_1(plan: Plan, gamma: float, members: Callable[[Hypotheses], Hypotheses]) -> Loop:
@@ -57,8 +58,8 @@ class Clustered(StagePolicy):
     def __post_init__(self) -> None:
         if self.distance not in ("parameters", "fisher"):
             raise ValueError(f"distance must be 'parameters' or 'fisher', not {self.distance!r}")
-        epsilon = checks.epsilon(self.epsilon, may_be_auto=isinstance(self, CertifiedMultiStage))
-        object.__setattr__(self, "_labels", checks.labels(self.epsilon))
+        epsilon = _checked_epsilon(self.epsilon, isinstance(self, CertifiedMultiStage))
+        object.__setattr__(self, "_labels", labels_of(self.epsilon))
         object.__setattr__(self, "epsilon", epsilon)
 
     def __repr__(self) -> str:
@@ -67,13 +68,16 @@ class Clustered(StagePolicy):
 
     def plan(self, problem: Problem) -> Plan:
         epsilon = best_epsilon(problem, self.distance) if self.epsilon == "auto" else self.epsilon
-        if self._labels and checks.are_names(self._labels, problem.actions):
+        if self._labels and are_names(self._labels, problem.actions):
             by_name = dict(zip(self._labels, self.epsilon))
-            epsilon = tuple(checks.in_order("epsilon", by_name, problem.actions))
+            epsilon = tuple(in_order("epsilon", by_name, problem.actions))
         return clustered_plan(problem, epsilon, self.distance)
 
-    def plan_cautions(self, problem: Problem) -> list[str]:
-        return unit_cautions(problem, self)
+    def stages(self, problem: Problem) -> dict[Hypotheses, StageTheory]:
+        return analyse(problem, self)
+
+    def plan_warnings(self, problem: Problem) -> list[str]:
+        return unit_warnings(problem, self)
 
     def new_live_test(self, problem: Problem, delta: float, seed: int) -> LiveTest:
         gamma = threshold(problem, delta)
@@ -126,3 +130,19 @@ class CertifiedMultiStage(Clustered):
     def contestants(self, cluster: Hypotheses) -> Hypotheses:
         """Every member competes. This is the whole of the repair."""
         return cluster
+
+
+def _checked_epsilon(value: Any, may_be_auto: bool) -> Any:
+    """A radius, a tuple of one radius per action, or "auto"."""
+    if isinstance(value, str):
+        if value != "auto" or not may_be_auto:
+            raise ValueError(
+                "epsilon must be a number or one number per action, or 'auto' for "
+                f"CertifiedMultiStage only, not {value!r}"
+            )
+        return value
+    if isinstance(value, Iterable) and getattr(value, "shape", None) != ():
+        radii = checks.array("epsilon", value, per="action")
+        checks.require("epsilon", radii, radii >= 0, "not be negative", per="action")
+        return tuple(radii.tolist())
+    return checks.not_negative("epsilon", value)

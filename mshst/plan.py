@@ -1,30 +1,32 @@
-"""Clusters (Section III-A), the choice of action (line 3), and the tree of stages they make.
+"""Line 3 of Algorithm 1, which chooses the action, and the tree of stages that this leads to.
 
 A stage's action depends only on which hypotheses are alive, and its ratios start from zero. So the
-whole policy is a tree that needs neither data nor δ. Live tests, simulations and audits share it.
+whole policy is a tree that needs neither data nor δ. We call it the plan. Live tests, simulations
+and audits share it. Line 3 itself is `ClusteredPlan.choose`.
 """
 
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
-from ._checks import Array
-from ._memory import remembered
-from .families.spacing import Clusters, Gaps, Spacing
+from ._support import Array
+from ._support.cache import remembered
+from ._support.ties import first_best
+from .clusters import (
+    Distances,
+    Hypotheses,
+    Radii,
+    alive_clusters,
+    cluster_labels,
+    distances_of,
+    equiv,
+    representatives,
+)
+from .families.base import CHUNK
 from .problem import Problem
-
-SLACK = 1e-9  # quantities this close, relatively, are equal: rounding must not break a tie
-
-Hypotheses = tuple[int, ...]
-Radii = float | tuple[float, ...]
-
-
-def first_best(scores: Array) -> Array:
-    """The lowest index of the largest non-negative score, along the last axis."""
-    return np.argmax(scores >= scores.max(axis=-1, keepdims=True) * (1 - SLACK), axis=-1)
 
 
 @dataclass(frozen=True)
@@ -41,7 +43,7 @@ class Stage:
     @property
     def representatives(self) -> Hypotheses:
         """The paper's repr(alive, a): the lowest index in each cluster."""
-        return tuple(members[0] for members in self.clusters)
+        return representatives(self.clusters)
 
     def cluster_numbers(self, n_hypotheses: int) -> Array:
         """Which of the clusters holds each hypothesis; -1 if it is not alive."""
@@ -89,10 +91,7 @@ class Plan(ABC):
 
     def split(self, alive: Hypotheses, action: int) -> Stage:
         """The stage that splits `alive` into the clusters of an action."""
-        clusters: dict[int, list[int]] = {}
-        for hypothesis, label in zip(alive, self.labels[action].take(alive).tolist()):
-            clusters.setdefault(label, []).append(hypothesis)
-        return Stage(alive, action, tuple(map(tuple, clusters.values())))
+        return Stage(alive, action, alive_clusters(alive, self.labels[action]))
 
     @property
     def root(self) -> Stage:
@@ -106,8 +105,7 @@ class Plan(ABC):
 
     def equiv(self, hypothesis: int, action: int) -> Hypotheses:
         """The paper's equiv(i, a): all the hypotheses in i's cluster under an action."""
-        labels = self.labels[action]
-        return tuple(np.flatnonzero(labels == labels[hypothesis]).tolist())
+        return equiv(hypothesis, self.labels[action])
 
     def __iter__(self) -> Iterator[Stage]:
         pending = [self.root.alive]
@@ -132,21 +130,12 @@ class Plan(ABC):
 
 
 class ClusteredPlan(Plan):
-    """Algorithm 1's plan, for one ε or one per action.
-
-    A cluster is what steps of at most ε can reach, as DBSCAN finds it with MinPts = 1.
-    `families/spacing.py` does the arithmetic quickly. The tour notebook has plain versions of it.
-    """
+    """Algorithm 1's plan, for one ε or one per action."""
 
     def __init__(self, problem: Problem, epsilon: Radii, distance: str) -> None:
-        radii = np.reshape(epsilon, (-1, 1))
-        if isinstance(epsilon, tuple) and len(radii) != problem.n_actions:
-            raise ValueError(f"epsilon has {len(radii)} entries for {problem.n_actions} actions")
-        spacing, labels = spacing_of(problem, distance), problem.law_labels
-        if radii.any():
-            labels = np.where(radii > 0, spacing.clusters(radii * (1 + SLACK)), labels)
-        super().__init__(problem, labels, epsilon)
-        self._clusters, self._distance = Clusters(spacing, labels), distance
+        super().__init__(problem, cluster_labels(problem, epsilon, distance), epsilon)
+        self._distance = distance
+        self._separation = Separation(distances_of(problem, distance), self.labels)
         self._gaps_before: dict[Hypotheses, Gaps] = {}  # a head start for the stages to come
 
     def choose(self, alive: Hypotheses) -> Stage:
@@ -154,7 +143,7 @@ class ClusteredPlan(Plan):
 
         An action's gap is min ‖θ_i − θ_j‖ over the alive i and j in different clusters.
         """
-        gaps = self._clusters.gaps(np.array(alive), self._gaps_before.pop(alive, None))
+        gaps = self._separation.gaps(np.array(alive), self._gaps_before.pop(alive, None))
         splits = np.isfinite(gaps.widths)
         if not splits.any():  # every action leaves one cluster, so this stage runs unclustered
             return clustered_plan(self.problem, 0.0, self._distance).stage(alive)
@@ -164,12 +153,61 @@ class ClusteredPlan(Plan):
 
 
 @remembered
-def spacing_of(problem: Problem, distance: str) -> Spacing:
-    """The distances between a problem's laws."""
-    return Spacing(problem.families, fisher=distance == "fisher")
-
-
-@remembered
 def clustered_plan(problem: Problem, epsilon: Radii, distance: str) -> ClusteredPlan:
     """Algorithm 1's plan, shared by the policies that use this ε."""
     return ClusteredPlan(problem, epsilon, distance)
+
+
+class Gaps(NamedTuple):
+    """Each action's least distance between two alive clusters; infinite if there is only one."""
+
+    widths: Array
+    pairs: Array  # for the actions that are not on a line, two hypotheses at that distance
+
+
+class Separation:
+    """Line 3's inner minimum for every action at once, given a row of cluster `labels` for each."""
+
+    def __init__(self, distances: Distances, labels: Array) -> None:
+        self._distances, self.labels = distances, labels
+        in_order = np.take_along_axis(labels[distances.on_line], distances.order, axis=1)
+        self._labels_in_order = in_order.astype(np.int32)
+
+    def gaps(self, alive: Array, earlier: Gaps | None = None) -> Gaps:
+        """Measure the gaps among `alive`, reusing what still holds of those among more of them."""
+        distances = self._distances
+        is_alive = np.zeros(distances.count, dtype=bool)
+        is_alive[alive] = True
+        widths, pairs = np.full(len(self.labels), np.inf), np.zeros((len(self.labels), 2), int)
+        stale = distances.off_line
+        if earlier is not None and len(stale):
+            widths, pairs = earlier.widths.copy(), earlier.pairs.copy()
+            stale = stale[~is_alive[pairs[stale]].all(axis=1) & (widths[stale] < np.inf)]
+        widths[distances.on_line] = self._between_neighbours(is_alive, len(alive))
+        step = 1 + CHUNK // len(alive) ** 2
+        for first in range(0, len(stale), step):
+            actions = stale[first : first + step]
+            widths[actions], pairs[actions] = self._between_pairs(actions, alive)
+        return Gaps(widths, pairs)
+
+    def _between_neighbours(self, is_alive: Array, count: int) -> Array:
+        """The gaps of the actions on a line, all at once, with their rows laid end to end."""
+        distances = self._distances
+        kept = np.flatnonzero(is_alive.take(distances.order))
+        labels = self._labels_in_order.take(kept)
+        edges = np.flatnonzero(labels[1:] != labels[:-1])
+        edges = edges[(edges + 1) % count != 0]  # the end of one action's row is no edge
+        steps = distances.sorted_values.take(kept[edges + 1]) - distances.sorted_values.take(
+            kept[edges]
+        )
+        widths = np.full(len(distances.on_line), np.inf)
+        np.minimum.at(widths, edges // count, steps)
+        return widths
+
+    def _between_pairs(self, actions: Array, alive: Array) -> tuple[Array, Array]:
+        labels = self.labels[np.ix_(actions, alive)]
+        apart = self._distances.among(actions, alive)
+        apart[labels[:, :, None] == labels[:, None, :]] = np.inf
+        apart = apart.reshape(len(actions), -1)
+        closest = np.column_stack(np.divmod(apart.argmin(axis=1), len(alive)))
+        return apart.min(axis=1), alive[closest]

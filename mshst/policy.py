@@ -8,9 +8,9 @@ from typing import Any, ClassVar, NamedTuple
 import numpy as np
 from scipy.special import softmax
 
-from . import _checks as checks
-from ._checks import Array
-from .plan import Hypotheses, Plan, Stage
+from ._support import Array, checks
+from .clusters import Hypotheses
+from .plan import Plan, Stage
 from .problem import Problem, misfits
 
 # A policy's loop. It yields the current stage whenever it wants a sample, is sent that sample with
@@ -223,11 +223,11 @@ class Policy(ABC):
                     test._record(int(action), observation)
             except (TypeError, ValueError) as error:
                 raise ValueError(f"history[{number}] = {pair!r}: {error}") from None
-        for caution in [*misfits(problem), *self.plan_cautions(problem)]:
-            warnings.warn(caution, stacklevel=2)
+        for message in [*misfits(problem), *self.plan_warnings(problem)]:
+            warnings.warn(message, stacklevel=2)
         return test
 
-    def plan_cautions(self, problem: Problem) -> list[str]:
+    def plan_warnings(self, problem: Problem) -> list[str]:
         """For subclasses: reasons why these settings may not suit a problem."""
         return []
 
@@ -239,9 +239,15 @@ class Policy(ABC):
 class StagePolicy(Policy):
     """A policy that follows a plan."""
 
+    fixed_sample_size: ClassVar[bool] = False  # or else each stage stops at a threshold
+
     @abstractmethod
     def plan(self, problem: Problem) -> Plan:
         """Return the tree of stages that this policy follows on a problem, for any δ."""
+
+    @abstractmethod
+    def stages(self, problem: Problem) -> dict[Hypotheses, Any]:
+        """For subclasses: what is known of each stage, in order, by its alive hypotheses."""
 
     def contestants(self, cluster: Hypotheses) -> Hypotheses:
         """The members that compete for a cluster: in the paper, its lowest index alone."""

@@ -1,16 +1,23 @@
-"""The model of Section II-B: H hypotheses, a prior, and one family of laws per action."""
+"""Section II-B: H hypotheses, a prior, and one family of laws per action.
 
-from collections.abc import Iterable
+`paper_problem`, at the end, is the instance that the paper's experiment uses.
+"""
+
+import math
+from collections.abc import Iterable, Mapping
+from numbers import Real
 from typing import Any
 
 import numpy as np
 
-from . import _checks as checks
-from ._memory import Memory, remembered
+from ._support import Array, checks
+from ._support.cache import Memory, remembered
+from ._support.labels import in_order, labels_of, per_action, row_labels
+from ._support.work import MAX_WORK, affordable
 from .families.base import Family
 from .families.checking import FALSE_ALARM, examine
 from .families.continuous import Exponential, Normal
-from .families.twins import without_twins
+from .families.indistinguishable import distinguishable
 
 PAIR_WORK = 4000  # operations to analyse one pair of hypotheses, most of them for its exponent
 
@@ -53,7 +60,7 @@ class Problem(Memory):
         switch_cost: float = 0.0,
         max_uses: Any = None,
         merge_identical: bool = False,
-        max_work: float = checks.MAX_WORK,
+        max_work: float = MAX_WORK,
     ) -> None:
         super().__init__()
         self.families = tuple(families) if isinstance(families, Iterable) else ()
@@ -75,16 +82,16 @@ class Problem(Memory):
 
         names = checks.names("hypotheses", hypotheses, count)
         labelled = {action: f.row_labels for action, f in zip(self.actions, self.families)}
-        known = checks.row_labels(None if hypotheses is None else names, labelled)
-        self.families, self.prior, self.hypotheses = without_twins(
-            self.families, checks.prior(prior, names, known), names, merge_identical
+        known = row_labels(None if hypotheses is None else names, labelled)
+        self.families, self.prior, self.hypotheses = distinguishable(
+            self.families, _prior(prior, names, known), names, merge_identical
         )
         self.n_hypotheses = len(self.hypotheses)
         self.law_labels = np.array([family.law_labels for family in self.families])
 
-        self.costs = checks.costs(costs, self.actions)
+        self.costs = _costs(costs, self.actions)
         self.switch_cost = checks.not_negative("switch_cost", switch_cost)
-        self.max_uses = checks.max_uses(max_uses, self.actions)
+        self.max_uses = _max_uses(max_uses, self.actions)
         self.is_limited = bool(np.isfinite(self.max_uses).any())
 
     def __repr__(self) -> str:
@@ -108,7 +115,48 @@ def misfits(problem: Problem) -> list[str]:
 def _check_size(hypotheses: float, actions: float, max_work: float) -> None:
     """Up to H stages each scan every action, and each pair of hypotheses is analysed once."""
     work = hypotheses * hypotheses * (actions + PAIR_WORK)
-    checks.affordable(f"Planning for {hypotheses:,.0f} hypotheses", work, max_work)
+    affordable(f"Planning for {hypotheses:,.0f} hypotheses", work, max_work)
+
+
+def _prior(values: Any, names: tuple[str, ...], known: list[tuple[str, ...]]) -> Array:
+    """Probabilities of the hypotheses. Any labels must be the names, or others that are `known`."""
+    count, keys = len(names), labels_of(values)
+    if values is None:
+        values = np.full(count, 1 / count)
+    indices = tuple(map(str, range(count)))
+    fitting = [each for each in [*known, names] if set(each) == set(keys or ())]
+    if keys == indices:  # the hypotheses' own numbers, in order
+        fitting.append(indices)
+    order = next(iter(fitting or known), names if isinstance(values, Mapping) else None)
+    result = checks.array("prior", in_order("prior", values, order))
+    if len(result) != count:
+        raise ValueError(f"prior has {len(result)} entries for {count} hypotheses")
+    checks.require("prior", result, result > 0, "be positive")
+    if abs(result.sum() - 1) > checks.UNIT_SUM:
+        raise ValueError(f"prior must sum to 1, but sums to {result.sum():.8g}")
+    return checks.array("prior", result / result.sum())
+
+
+def _costs(values: Any, actions: tuple[str, ...]) -> Array:
+    """What a sample of each action costs."""
+    given = [checks.number("costs", cost) for cost in per_action("costs", values, actions, 1.0)]
+    if min(given) <= 0:
+        action = actions[given.index(min(given))]
+        raise ValueError(
+            f"costs must be positive, however small, but is {min(given):g} for action {action}"
+        )
+    return checks.array("costs", given, per="action")
+
+
+def _max_uses(values: Any, actions: tuple[str, ...]) -> Array:
+    """How often each action may be used; infinite for no limit."""
+    given = per_action("max_uses", values, actions, math.inf)
+    unlimited = [isinstance(n, Real) and n == math.inf for n in given]
+    uses = np.array(
+        [n if free else checks.whole("max_uses", n, 1) for n, free in zip(given, unlimited)], float
+    )
+    uses.flags.writeable = False
+    return uses
 
 
 def paper_problem(
@@ -116,7 +164,7 @@ def paper_problem(
     n_hypotheses: int = 16,
     seed: int = 14,
     *,
-    max_work: float = checks.MAX_WORK,
+    max_work: float = MAX_WORK,
 ) -> Problem:
     """Build the problem of the paper's experiment (Section V), with H + 1 actions.
 

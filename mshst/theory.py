@@ -3,7 +3,8 @@
 Let i be true, k the contestant that stands for i, and j a rival from another cluster. Then L_kj
 drifts up by ΔD_ijk a sample (equation 2), so the stage lasts about γ / min ΔD_ijk (Theorem 1). By
 Lundberg's inequality j ever leads k by γ with probability at most exp(−γρ), where ρ > 0 solves
-E_i[(f_j / f_k)^ρ] = 1. Lemma 1 is the case ρ ≥ 1.
+E_i[(f_j / f_k)^ρ] = 1. Lemma 1 is the case ρ ≥ 1. `analysis/audit.py` reports all this, with the
+constants of the assumptions (A1) and (A2).
 """
 
 import math
@@ -12,10 +13,11 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ._checks import Array
-from ._memory import remembered
+from ._support import Array
+from ._support.cache import remembered
+from .clusters import Hypotheses
 from .families.base import LEAST_RATE
-from .plan import Contestants, Hypotheses, Stage
+from .plan import Contestants, Stage
 from .policy import StagePolicy
 from .problem import Problem
 

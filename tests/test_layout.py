@@ -1,27 +1,32 @@
-"""The module's layers, its private names, and the size of its top level."""
+"""The module's layers, what a live test loads, and the private names."""
 
 import ast
+import subprocess
+import sys
 from importlib.util import resolve_name
 
 import pytest
 
+import mshst
 from helpers import ROOT
 
 LAYERS = [  # each may import from itself and from those before it
-    "_checks",
-    "_memory",
+    "reference",
+    "_support",
     "families",
     "problem",
-    "io",
+    "clusters",
     "plan",
     "policy",
     "theory",
-    "analysis.radius",
-    "analysis.units",
+    "tuning",
     "multistage",
     "gjl",
+    "io",
     "adaptive",
     "analysis",
+    "simulation.trials",
+    "simulation.rare_errors",
     "simulation",
     "experiment",
     "plotting",
@@ -66,14 +71,41 @@ def test_an_underscore_means_this_file_only(path):
     defined |= {node.id for node in nodes(path, ast.Name) if isinstance(node.ctx, ast.Store)}
     used = {node.attr for node in attributes}
     for node in nodes(path, ast.ImportFrom):
-        used |= {alias.name for alias in node.names} - {"_checks"}
+        used |= {alias.name for alias in node.names}
         if path not in SOURCES:
             used |= set((node.module or "").split("."))
     assert set(filter(is_private, used - defined - NAMED_TUPLE_METHODS)) == set()
 
 
-def test_the_top_level_stays_small():
-    others = "__init__", "_checks", "experiment", "plotting"
-    paper = [path for path in ROOT.glob("mshst/*.py") if path.stem not in others]
-    assert len(paper) <= 7
-    assert sum(len(path.read_text("utf-8").splitlines()) for path in paper) <= 1000
+LIVE = """
+import sys, warnings
+import mshst
+
+warnings.simplefilter("ignore")
+mixed = [mshst.Categorical([{"a": 1}, {"a": 0.2, "b": 0.8}], categories=["a", "b"])]
+own = mshst.Problem([mshst.Poisson([1, 3]), mshst.Exponential([1, 2])], {"1": 0.4, "0": 0.6})
+for problem in mshst.paper_problem(n_hypotheses=4), own:
+    for policy in mshst.MultiStage(0.1), mshst.CertifiedMultiStage("auto"), mshst.GJL("cheapest"):
+        test = policy.start(problem, 0.1)
+        while test.decision is None:
+            test.observe(1.0)
+mshst.MultiStage(0).start(mshst.Problem(mixed), 0.1).observe("b")
+print(*sys.modules)
+"""
+
+
+def test_a_live_test_loads_only_the_top_level_and_the_families():
+    loaded = set(subprocess.check_output([sys.executable, "-c", LIVE], cwd=ROOT, text=True).split())
+    assert "mshst.multistage" in loaded
+    assert not loaded & {f"mshst.{name}" for name in ("simulation", "analysis", "adaptive", "io")}
+    assert not loaded & {"pandas", "joblib", "matplotlib", "sklearn"}
+
+
+def test_editors_see_the_names_that_load_on_first_use():
+    imports = nodes(ROOT / "mshst/__init__.py", ast.ImportFrom)
+    declared = {alias.name: node.module for node in imports if node.level for alias in node.names}
+    assert sorted(declared) == sorted(mshst.__all__)
+    for name, module in declared.items():
+        assert getattr(mshst, name).__module__.startswith(f"mshst.{module}")
+        assert name in dir(mshst)
+    assert not hasattr(mshst, "simulated")

@@ -9,36 +9,10 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 import mshst
-from benchmarks import literal
 from helpers import POLICIES, problems, run_live, sampler, start
 from mshst import Bernoulli, Categorical, MultiStage, Normal, Problem
 
 each_policy = pytest.mark.parametrize("policy", POLICIES, ids=repr)
-
-
-@pytest.mark.parametrize("family", ["normal", "exponential"])
-@given(seed=st.integers(0, 1000), epsilon=st.sampled_from([0, 0.05, 0.15, 0.3]))
-def test_a_literal_algorithm_1_decides_alike_on_the_same_samples(family, seed, epsilon):
-    rng = np.random.default_rng(seed)
-    theta = [rng.permutation(5) * 0.6 + 0.5, *rng.choice([0.5, 0.6, 0.7, 1.6, 2.9], (3, 5))]
-    theta = [
-        row + rng.uniform(0, 0.01, 5) * (epsilon > 0) + 1e-3 * a * row
-        for a, row in enumerate(theta)
-    ]
-    problem = Problem([getattr(mshst, family.title())(row) for row in theta])
-    test = run_live(MultiStage(epsilon), problem, 0.05, sampler(problem, seed % 5, rng))
-    remaining = test.history
-
-    def acquire(action):
-        expected, x = remaining.pop(0)
-        assert action == expected
-        return x
-
-    assert (
-        literal.algorithm_1(theta, getattr(literal, family), epsilon, 0.05, acquire)
-        == test.decision
-    )
-    assert not remaining
 
 
 def test_the_record_of_stages():
@@ -93,13 +67,13 @@ def test_a_rejected_observation_changes_nothing(policy, bad):
     problem = Problem([mshst.Exponential([1, 2, 4]), mshst.Exponential([4, 1, 2])])
     test = start(policy, problem, 0.01)
     test.observe(1.5)
-    twin = copy.deepcopy(test)
+    other = copy.deepcopy(test)
     with pytest.raises(ValueError, match=r"action \d: observation"):
         test.observe(bad)
     while test.decision is None:
         test.observe(2)
-        twin.observe(2)
-    assert (test.history, test.decision) == (twin.history, twin.decision)
+        other.observe(2)
+    assert (test.history, test.decision) == (other.history, other.decision)
 
 
 @each_policy

@@ -35,8 +35,8 @@ def test_a_live_test_survives_pickling_in_mid_stage():
         test = policy.start(problem, 0.01)
         for _ in range(4):
             test.observe(0.1)
-        twin = pickle.loads(pickle.dumps(test))
+        other = pickle.loads(pickle.dumps(test))
         while test.decision is None:
             test.observe(0.1)
-            twin.observe(0.1)
-        assert (twin.history, twin.decision) == (test.history, 0)
+            other.observe(0.1)
+        assert (other.history, other.decision) == (test.history, 0)

@@ -7,7 +7,6 @@ from hypothesis import strategies as st
 from sklearn.cluster import DBSCAN
 
 import mshst
-from benchmarks import literal
 from helpers import problems
 from mshst import MultiStage, Normal, Problem
 
@@ -24,14 +23,6 @@ def test_the_default_draw():
 def test_14_is_the_first_draw_that_takes_the_evenly_spaced_action():
     actions = [MultiStage(0).plan(mshst.paper_problem(seed=s)).root.action for s in range(15)]
     assert actions.index(16) == 14
-
-
-@given(st.integers(0, 1000), st.floats(0, 0.5))
-def test_clusters_are_what_steps_of_epsilon_reach(seed, epsilon):
-    problem = mshst.paper_problem("exponential", 7, seed)
-    plan = MultiStage(epsilon).plan(problem)
-    for i in range(7):
-        assert set(plan.equiv(i, 2)) == literal.equiv(problem.families[2].mean, i, epsilon)
 
 
 @given(problems(), st.floats(0, 3))

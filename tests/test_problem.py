@@ -109,7 +109,7 @@ def test_bad_arguments_are_named(options, message):
         Problem(TWO, hypotheses=["a", "b"], **options)
 
 
-def test_twins_are_all_named_and_can_be_merged():
+def test_indistinguishable_hypotheses_are_all_named_and_can_be_merged():
     means = [0, 1, 0, 2, 1]
     families = [Normal(means), mshst.FromScipy([stats.norm(m) for m in means])]
     with pytest.raises(ValueError, match=r"\{a, c\}; \{b, e\}.*merge_identical=True"):

@@ -7,7 +7,7 @@ import mshst
 from mshst.analysis.report import Audit
 from mshst.plan import Plan, Stage
 from mshst.policy import LiveTest, Policy, StagePolicy
-from mshst.simulation.estimates import Estimate, Result
+from mshst.simulation.results import Estimate, Result
 
 OPENING = """API reference
 =============

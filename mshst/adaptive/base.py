@@ -6,8 +6,8 @@ from typing import Any
 import numpy as np
 from numpy.random import Generator
 
-from .._checks import Array
-from ..plan import SLACK
+from .._support import Array
+from .._support.ties import SLACK
 from ..policy import LiveTest, Policy, accumulate
 from ..problem import Problem
 from ..theory import threshold

@@ -5,9 +5,8 @@ from dataclasses import dataclass, field
 import numpy as np
 from numpy.random import Generator
 
-from .. import _checks as checks
-from .._checks import Array
-from .._memory import remembered
+from .._support import Array, checks
+from .._support.cache import remembered
 from ..families.categorical import pick
 from ..problem import Problem
 from .base import Adaptive

@@ -10,8 +10,8 @@ from functools import cached_property
 
 import numpy as np
 
-from .._checks import Array
-from .._memory import remembered
+from .._support import Array
+from .._support.cache import remembered
 from ..families import Bernoulli, Categorical
 from ..families.base import CHUNK
 from ..problem import Problem

@@ -4,9 +4,8 @@ from dataclasses import dataclass
 
 from numpy.random import Generator
 
-from .. import _checks as checks
-from .._checks import Array
-from ..plan import first_best
+from .._support import Array, checks
+from .._support.ties import first_best
 from ..problem import Problem
 from .base import Bayesian
 from .confusion import gains_of, roots_of

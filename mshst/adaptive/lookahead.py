@@ -5,9 +5,8 @@ from dataclasses import dataclass, field
 import numpy as np
 from numpy.random import Generator
 
-from .. import _checks as checks
-from .._checks import Array
-from ..plan import first_best
+from .._support import Array, checks
+from .._support.ties import first_best
 from ..problem import Problem
 from .base import Bayesian
 from .confusion import confusion, gains_of, roots_of

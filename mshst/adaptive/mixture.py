@@ -3,8 +3,8 @@
 import numpy as np
 from scipy.optimize import linprog
 
-from .._checks import Array
-from .._memory import remembered
+from .._support import Array
+from .._support.cache import remembered
 from ..families.base import LEAST_RATE
 from ..problem import Problem
 

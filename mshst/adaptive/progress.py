@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from .._checks import Array
+from .._support import Array
 from ..problem import Problem
 
 
@@ -35,8 +35,8 @@ class Progress(NamedTuple):
     def exhausted(self, problem: Problem, delta: float) -> Array:
         """Whether each run has no action left that could bring its posterior error down to δ.
 
-        That is so if no action is left at all. It is also so if the likeliest hypothesis has twins,
-        which no remaining action tells from it, and all the others are already as good as excluded.
+        That is so if no action is left at all. It is also so if the remaining actions leave some
+        hypotheses indistinguishable from the likeliest, and all others are as good as excluded.
         """
         done = np.zeros(len(self.loglik), dtype=bool)
         if self.uses_left is None or (self.uses_left >= 1).all():
@@ -46,10 +46,10 @@ class Progress(NamedTuple):
             at = np.flatnonzero(leaders == leader)
             differs = problem.law_labels != problem.law_labels[:, [leader]]
             separable = (self.uses_left[at] >= 1).astype(np.float32) @ differs > 0
-            twin = ~separable & (np.arange(problem.n_hypotheses) != leader)
-            twins, others = ((weights[at] * mask).sum(axis=1) for mask in (twin, separable))
-            hopeless = twins >= delta * (1 + twins)
-            done[at] = (others == 0) | (hopeless & (others <= delta * (1 + twins + others)))
+            inseparable = ~separable & (np.arange(problem.n_hypotheses) != leader)
+            alike, others = ((weights[at] * mask).sum(axis=1) for mask in (inseparable, separable))
+            hopeless = alike >= delta * (1 + alike)
+            done[at] = (others == 0) | (hopeless & (others <= delta * (1 + alike + others)))
         return done
 
 

@@ -1,1 +1,1 @@
-"""What can be said without simulating: the audit, its report, and the automatic radius."""
+"""The audit: what can be said of a policy without simulating it."""

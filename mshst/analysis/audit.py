@@ -7,23 +7,20 @@ import numpy as np
 import pandas as pd
 from scipy.spatial.distance import cdist
 
-from .. import _checks as checks
-from .._checks import Array
-from .._memory import remembered
+from .._support import Array
+from .._support.cache import remembered
+from .._support.work import MAX_WORK
 from ..adaptive.base import Bayesian
 from ..families.checking import misstates_divergences
-from ..gjl import GJL, fixed_stages
 from ..policy import Policy, StagePolicy, check_call
 from ..problem import Problem
-from ..theory import StageTheory, analyse, threshold
+from ..theory import StageTheory, threshold
 from .floor import check_pairs, floor
 from .forecast import Forecast, forecast_fixed, forecast_sequential
 from .report import Audit, Rivalry
 
 
-def audit(
-    problem: Problem, policy: Policy, delta: float, *, max_work: float = checks.MAX_WORK
-) -> Audit:
+def audit(problem: Problem, policy: Policy, delta: float, *, max_work: float = MAX_WORK) -> Audit:
     """Bound a policy's error and predict its samples, with no simulation.
 
     Parameters
@@ -47,15 +44,17 @@ def audit(
     """
     delta = check_call(problem, policy, delta)
     suspects = [a for a, f in zip(problem.actions, problem.families) if misstates_divergences(f)]
-    doubts = [f"action {a}: kl disagrees with the samples, so the audit may too" for a in suspects]
-    for caution in [*policy.plan_cautions(problem), *doubts]:
-        warnings.warn(caution, stacklevel=2)
+    found = [f"action {a}: kl disagrees with the samples, so the audit may too" for a in suspects]
+    for message in [*policy.plan_warnings(problem), *found]:
+        warnings.warn(message, stacklevel=2)
     gamma, worst, forecasts = threshold(problem, delta), None, []
-    if isinstance(policy, GJL):
-        forecasts = [forecast_fixed(s, gamma) for s in fixed_stages(problem, policy).values()]
-    elif isinstance(policy, StagePolicy):
-        theories = list(analyse(problem, policy).values())
-        forecasts, worst = [forecast_sequential(t, gamma) for t in theories], _worst(theories)
+    if isinstance(policy, StagePolicy):
+        analysed = list(policy.stages(problem).values())
+        if policy.fixed_sample_size:
+            forecasts = [forecast_fixed(stage, gamma) for stage in analysed]
+        else:
+            forecasts = [forecast_sequential(stage, gamma) for stage in analysed]
+            worst = _worst(analysed)
     stages = _table(forecasts)
     if forecasts:
         samples = np.bincount(stages["truth"], stages["samples"])

@@ -8,8 +8,8 @@ is the divergence between two coins. If every error is at most δ, the least tot
 
 import numpy as np
 
-from .. import _checks as checks
-from .._checks import Array
+from .._support import Array
+from .._support.work import affordable
 from ..adaptive.mixture import best_mixture, cheapest_mixture
 from ..families.base import GREATEST_RATE
 from ..problem import Problem
@@ -25,7 +25,7 @@ def comparison_work(problem: Problem) -> float:
 def check_pairs(problem: Problem, max_work: float) -> None:
     """Refuse a problem too large for those."""
     task = "Comparing each pair of hypotheses under each action"
-    checks.affordable(task, comparison_work(problem), max_work)
+    affordable(task, comparison_work(problem), max_work)
 
 
 def floor(problem: Problem, errors: Array, confusions: Array) -> Array:

@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from .._checks import Array
+from .._support import Array
 from ..families import Exponential, Normal
 from ..families.base import CHUNK
 from ..gjl import FixedStage

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from .._checks import Array
+from .._support import Array
 from ..families.summable import Summable
 from ..gjl import FixedStage
 

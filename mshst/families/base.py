@@ -16,8 +16,8 @@ from numpy.random import Generator
 from numpy.typing import ArrayLike
 from scipy.special import logsumexp
 
-from .. import _checks as checks
-from .._checks import Array
+from .._support import Array, checks
+from .._support.labels import labels_of
 
 LEAST_RATE = 1e-200  # stands in for a divergence that rounds to 0, so that γ over it stays finite
 GREATEST_RATE = 1e6  # beyond this a divergence no longer says how long the evidence takes to come
@@ -49,7 +49,7 @@ class Family(ABC):
 
     def __init__(self, parameters: ArrayLike, mean: ArrayLike | None = None) -> None:
         self.parameters = checks.array("parameters", parameters, ndim=2)
-        self.row_labels = checks.labels(parameters)  # the hypotheses, if they came labelled
+        self.row_labels = labels_of(parameters)  # the hypotheses, if they came labelled
         self.sample_means = None if mean is None else checks.array("mean", mean)
 
     @abstractmethod

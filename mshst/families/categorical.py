@@ -8,12 +8,11 @@ from numbers import Real
 from typing import Any, Self
 
 import numpy as np
-import pandas as pd
 from numpy.random import Generator
 from numpy.typing import ArrayLike
 
-from .. import _checks as checks
-from .._checks import Array
+from .._support import Array, checks
+from .._support.labels import is_pandas, labels_of
 from .discrete import log, share_of_divergence
 from .tiltable import Tiltable, tilted_table
 
@@ -47,6 +46,7 @@ class Categorical(Tiltable):
         categories: Iterable[Any] | None = None,
         uninformative: Iterable[float] = (),
     ) -> None:
+        row_labels = labels_of(p)
         p, categories = _aligned(p, categories)
         rows = checks.array("p", p, ndim=2)
         checks.require("p", rows, rows >= 0, "not be negative")
@@ -58,7 +58,7 @@ class Categorical(Tiltable):
         # Inside a simulation a sample is a code: the category if it is a number, or else its place.
         self.codes = np.array(self.categories if self._numeric else range(rows.shape[1]), float)
         super().__init__(rows, (rows * self.codes).sum(axis=1) if self._numeric else None)
-        self.p, self.log_p, self.row_labels = self.parameters, log(rows), checks.labels(p)
+        self.p, self.log_p, self.row_labels = self.parameters, log(rows), row_labels
 
         self._uninformative = [checks.number("uninformative", code) for code in uninformative]
         self._known, first = np.unique(np.r_[self.codes, self._uninformative], return_index=True)
@@ -147,22 +147,22 @@ class Categorical(Tiltable):
 
 def _aligned(p: Any, categories: Any) -> tuple[Any, Any]:
     """Put labelled outcomes in the order of the categories, where their labels say what that is."""
-    if isinstance(p, list | tuple) and p and all(isinstance(row, pd.Series | dict) for row in p):
-        outcomes = list(dict.fromkeys(key for row in p for key in dict(row)))
-        p = pd.DataFrame(
-            [[dict(row).get(key, 0.0) for key in outcomes] for row in p], None, outcomes
-        )
-    if not isinstance(p, pd.DataFrame):
+    if is_pandas(p, "DataFrame"):
+        labels = list(p.columns)
+    elif isinstance(p, list | tuple) and p and all(map(_is_labelled, p)):
+        rows = [dict(row) for row in p]
+        labels = list(dict.fromkeys(key for row in rows for key in row))
+    else:
         return p, categories
-    labels, places = list(p.columns), list(range(p.shape[1]))
+    order, places = labels, list(range(len(labels)))
     if isinstance(categories, Iterable) and not isinstance(categories, str):
         categories = list(categories)
         if set(labels) <= set(categories):
-            return p.reindex(columns=categories, fill_value=0.0), categories
-        if labels != places:
+            order = categories
+        elif labels != places:
             raise ValueError(f"p has the columns {labels}, but the categories are {categories}")
     elif set(labels) == set(places) and not isinstance(labels[0], bool):
-        return p[places], categories
+        order = places
     elif (spelt := list(map(str, labels))) != list(map(str, places)) and (
         spelt == ["True", "False"] or all(map(str.isdecimal, spelt))
     ):
@@ -171,7 +171,13 @@ def _aligned(p: Any, categories: Any) -> tuple[Any, Any]:
             "Pass categories=p.columns to observe the labels themselves.",
             stacklevel=3,
         )
-    return p, categories
+    if is_pandas(p, "DataFrame"):
+        return p if order is labels else p.reindex(columns=order, fill_value=0.0), categories
+    return [[row.get(key, 0.0) for key in order] for row in rows], categories
+
+
+def _is_labelled(row: Any) -> bool:
+    return isinstance(row, dict) or is_pandas(row, "Series")
 
 
 def _checked(categories: Iterable[Any] | None, count: int) -> tuple[Any, ...]:

@@ -10,7 +10,7 @@ from typing import NamedTuple
 import numpy as np
 from scipy.special import softmax
 
-from .._checks import Array
+from .._support import Array
 from .base import Family, Subset
 from .from_scipy import FromScipy
 from .tiltable import Tiltable

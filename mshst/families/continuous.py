@@ -7,8 +7,8 @@ import scipy  # loads scipy.stats on first use, which spares most workers the wa
 from numpy.random import Generator
 from numpy.typing import ArrayLike
 
-from .. import _checks as checks
-from .._checks import Array
+from .._support import Array, checks
+from .._support.labels import in_order, labels_of
 from .base import Family
 from .summable import Summable
 
@@ -51,7 +51,7 @@ class Normal(Summable):
 
     def __init__(self, mean: ArrayLike, sd: ArrayLike = 1.0) -> None:
         self.mean = checks.array("mean", mean)
-        sd = checks.in_order("sd", sd, checks.labels(mean))
+        sd = in_order("sd", sd, labels_of(mean))
         scalar = np.isscalar(sd) or getattr(sd, "shape", None) == ()
         self.sd = checks.array("sd", [sd] * len(self.mean) if scalar else sd)
         if len(self.sd) != len(self.mean):
@@ -72,7 +72,7 @@ class Normal(Summable):
             pooled = np.sqrt(self.sample_variances.mean())
             super().__init__(np.c_[self.mean, self.sd] / pooled, self.mean)
             self.natural_parameter = np.full(len(self), np.nan)  # the sum alone is not sufficient
-        self.row_labels = checks.labels(mean) or checks.labels(sd)
+        self.row_labels = labels_of(mean) or labels_of(sd)
 
     def log_density(self, x: Array) -> Array:
         z = (x - self.mean) * self._scale
@@ -161,7 +161,7 @@ class Exponential(Summable):
         _require_moderate("mean", self.mean)
         super().__init__(self.mean[:, None], self.mean)
         self.natural_parameter, self.sample_variances = -1 / self.mean, self.mean**2
-        self._log_peak, self.row_labels = -np.log(self.mean), checks.labels(mean)
+        self._log_peak, self.row_labels = -np.log(self.mean), labels_of(mean)
 
     def log_density(self, x: Array) -> Array:
         value = self._log_peak + x * self.natural_parameter

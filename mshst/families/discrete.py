@@ -8,8 +8,8 @@ from numpy.random import Generator
 from numpy.typing import ArrayLike
 from scipy.special import gammaln, xlogy
 
-from .. import _checks as checks
-from .._checks import Array
+from .._support import Array, checks
+from .._support.labels import labels_of
 from .base import Family
 from .continuous import excess
 from .summable import Summable
@@ -50,7 +50,7 @@ class Bernoulli(Summable):
         super().__init__(self.p[:, None], self.p)
         with np.errstate(divide="ignore"):
             self._log_one, self._log_zero = np.log(self.p), np.log1p(-self.p)
-        self.row_labels = checks.labels(p)
+        self.row_labels = labels_of(p)
         self.natural_parameter = self._log_one - self._log_zero
         self.sample_variances = self.p * (1 - self.p)
 
@@ -113,7 +113,7 @@ class Poisson(Summable):
         checks.require("rate", self.rate, good, "lie between 0 and 1e12")
         super().__init__(self.rate[:, None], self.rate)
         self.natural_parameter, self.sample_variances = log(self.rate), self.rate
-        self.row_labels = checks.labels(rate)
+        self.row_labels = labels_of(rate)
 
     def log_density(self, x: Array) -> Array:
         count = np.abs(x) // 1

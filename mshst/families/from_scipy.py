@@ -8,8 +8,8 @@ from numpy.random import Generator
 from numpy.typing import ArrayLike
 from scipy.special import expit
 
-from .. import _checks as checks
-from .._checks import Array
+from .._support import Array
+from .._support.labels import labels_of
 from .base import Family
 from .scipy_law import NEGLIGIBLE, ScipyLaw
 
@@ -52,7 +52,7 @@ class FromScipy(Family):
         mean = np.array([law.mean() for law in laws])
         vectors = _varying_arguments(laws) if parameters is None else parameters
         super().__init__(vectors, mean if np.isfinite(mean).all() else None)
-        self.row_labels = checks.labels(distributions)
+        self.row_labels = labels_of(distributions)
         if len(self) != len(laws):
             raise ValueError(f"parameters has {len(self)} rows for {len(laws)} distributions")
 

@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 from numpy.random import Generator
 
-from .._checks import Array
+from .._support import Array
 
 MULTIVARIATE = ("mean", "cov", "loc", "shape", "df", "alpha", "n", "p", "mu", "kappa", "m")
 NEGLIGIBLE = 1e-12  # the mass that integration leaves out of each tail

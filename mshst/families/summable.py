@@ -1,4 +1,4 @@
-"""Families whose sums can be drawn and split directly, which lets a simulation skip ahead."""
+"""Families whose sums can be drawn and split directly, without drawing each sample."""
 
 from abc import abstractmethod
 from functools import cached_property
@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 from numpy.random import Generator
 
-from .._checks import Array
+from .._support import Array
 from .base import label
 from .tiltable import Tiltable
 

@@ -7,7 +7,7 @@ from typing import Any, Self
 import numpy as np
 from scipy.special import softmax
 
-from .._checks import Array
+from .._support import Array
 from .base import Family
 
 MOST_TABLED = 32  # for this few hypotheses, all the divergences cost little more than one

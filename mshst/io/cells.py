@@ -21,9 +21,9 @@ class Cell(NamedTuple):
     def error(self, cause: str) -> ValueError:
         return ValueError(f"row {self.row}, column {self.column}: {cause}")
 
-    def warn(self, doubt: str) -> None:
+    def warn(self, message: str) -> None:
         """Warn the caller of `read_problem`, from a function that it calls directly."""
-        warnings.warn(f"row {self.row}, column {self.column}: {doubt}", stacklevel=4)
+        warnings.warn(f"row {self.row}, column {self.column}: {message}", stacklevel=4)
 
     @property
     def words(self) -> str:

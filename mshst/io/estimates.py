@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from .._checks import Array
+from .._support import Array
 from ..families import Bernoulli, Categorical, Family, Normal
 from .laws import FAMILIES
 from .numbers import is_number

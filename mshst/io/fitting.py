@@ -8,7 +8,7 @@ import numpy as np
 import pandas as pd
 import scipy.sparse
 
-from .. import _checks as checks
+from .._support import checks
 from ..problem import Problem
 from .cells import tidy
 from .estimates import fit_family

@@ -11,14 +11,14 @@ def _texts(row: Row) -> list[str]:
     return [cell.text for cell in row]
 
 
-def columns_of(rows: list[Row], comma_is_doubtful: bool, max_cells: float) -> list[Column]:
-    """The columns that hold anything. `comma_is_doubtful`: a comma may have cut a number in two."""
+def columns_of(rows: list[Row], comma_is_ambiguous: bool, max_cells: float) -> list[Column]:
+    """The columns that hold anything. An ambiguous comma may have cut a number in two."""
     start = next((at for at, pair in enumerate(zip(rows, rows[1:])) if _is_header(*pair)), None)
     if start is None:
         raise ValueError("the table needs a header, and rows split by commas, semicolons or tabs")
     header, body = rows[start], rows[start + 1 :]
     if _lacks_corner(header, body):
-        if comma_is_doubtful and all(map(_may_hold_cut_number, body)):
+        if comma_is_ambiguous and all(map(_may_hold_cut_number, body)):
             raise body[0][-1].error(
                 f"the header, row {header[0].row}, names only {len(header)} columns. If it has no "
                 "cell above the names, pass decimal='.'; if numbers hold commas, put them in quotes"

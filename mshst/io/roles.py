@@ -176,14 +176,14 @@ def names_first(columns: list[Column], what: str, known: bool, family: Any) -> l
         return columns
     second, name = others[0], others[0].head.text
     if not second.repeats and not is_declared(second, family):
-        doubt = (
+        question = (
             f"column {name} may hold names or parameters. Pass columns={{{what!r}: {name!r}}} "
             f"if it holds the names, or columns={{{what!r}: ''}} if the row numbers are"
         )
         if _headed_as_names(second):
-            raise second.head.error(doubt)
+            raise second.head.error(question)
         if _may_be_names(first, second, rest):
-            second.head.warn(f"{doubt}. It is read as parameters")
+            second.head.warn(f"{question}. It is read as parameters")
     return columns
 
 

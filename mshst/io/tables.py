@@ -13,7 +13,8 @@ import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike
 
-from .. import _checks as checks
+from .._support import checks
+from .._support.work import MAX_WORK, affordable
 from ..problem import Problem
 from . import forms, numbers, priors, roles, sheets
 from .cells import Cell, Column, Row, tidy
@@ -41,7 +42,7 @@ def read_problem(
     encoding: str | None = None,
     decimal: str | None = None,
     max_bytes: float = 32e6,
-    max_work: float = checks.MAX_WORK,
+    max_work: float = MAX_WORK,
 ) -> Problem:
     """Read a problem from a CSV, TSV or .xlsx file, or a DataFrame.
 
@@ -180,7 +181,7 @@ def _names(table: forms.Table, sparse: bool, max_work: float) -> tuple[list[str]
             f"no row gives hypothesis {h} under action {action}. To give every such pair one "
             "value, pass unlisted="
         )
-    checks.affordable(f"Filling in {pairs:,} pairs", pairs * _WORK_PER_PAIR, max_work)
+    affordable(f"Filling in {pairs:,} pairs", pairs * _WORK_PER_PAIR, max_work)
     return hypotheses, actions
 
 

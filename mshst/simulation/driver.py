@@ -6,18 +6,18 @@ from collections.abc import Sequence
 import numpy as np
 from joblib import effective_n_jobs
 
-from .. import _checks as checks
-from .._checks import Array
+from .._support import Array, checks
+from .._support.work import MAX_WORK, affordable
 from ..adaptive import Adaptive
 from ..policy import Policy, StagePolicy, check_call
 from ..problem import Problem
-from .adaptive_runs import AdaptiveRuns
-from .cost import Workload, predict
-from .estimates import Result, quantities, summarise
-from .stage_runs import StageRuns
+from .adaptive import AdaptiveRuns
+from .diagnostics import check_against_count, diagnose
+from .results import Result, quantities, summarise
+from .staged import StageRuns
 from .tally import Tally
-from .trust import check_against_count, doubts
 from .workers import bar, check_jobs, in_order
+from .workload import Workload, predict
 
 # A batch of trials shares a random stream. Its size depends on the trials and the hypotheses alone,
 # so that workers cannot change a result. With many hypotheses it is smaller, to bound its memory.
@@ -35,7 +35,7 @@ def simulate(
     n_jobs: int = 1,
     *,
     progress: bool | None = None,
-    max_work: float = checks.MAX_WORK,
+    max_work: float = MAX_WORK,
 ) -> Result:
     """Run a policy many times, and estimate its samples, cost and error under the prior.
 
@@ -70,9 +70,9 @@ def simulate(
         If a few trials carry a whole estimate, so that its standard error cannot be trusted.
     """
     run = Run(problem, policy, delta, trials, seed, max_work)
-    result, cautions = run.measure(n_jobs, progress)
-    for caution in [*policy.plan_cautions(problem), *cautions]:
-        warnings.warn(caution, stacklevel=2)
+    result, messages = run.measure(n_jobs, progress)
+    for message in [*policy.plan_warnings(problem), *messages]:
+        warnings.warn(message, stacklevel=2)
     return result
 
 
@@ -98,10 +98,10 @@ class Run:
         length = self.shares @ forecast.samples
         task = f"Simulating {self.trials:.3g} trials of about {length:.2g} samples"
         self.work = forecast.work(expected, self.batch)
-        checks.affordable(task, self.work, max_work)
+        affordable(task, self.work, max_work)
 
     def measure(self, n_jobs: int = 1, progress: bool | None = False) -> tuple[Result, list[str]]:
-        """The result, and any reasons to doubt it."""
+        """The result, and the warnings that go with it."""
         n_jobs, truth = check_jobs(n_jobs), self._truths()
         batches = list(enumerate(np.array_split(truth, -(-len(truth) // self.batch))))
         size = len(batches) // (TASKS_A_WORKER * effective_n_jobs(n_jobs))
@@ -122,7 +122,7 @@ class Run:
         drawn = slice(self.trials)
         result = summarise(self.problem, tally, taken[drawn], truth[drawn], decisions[drawn])
         check_against_count(self.problem, result)
-        return result, doubts(self.problem, tally, self.policy, self.delta, self.trials)
+        return result, diagnose(self.problem, tally, self.policy, self.delta, self.trials)
 
     def _truths(self) -> Array:
         """`trials` draws from the prior, followed by whatever more each hypothesis needs."""

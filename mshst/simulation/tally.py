@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from .._checks import Array
+from .._support import Array
 
 
 class Tally(NamedTuple):
@@ -53,8 +53,8 @@ class Tally(NamedTuple):
         size = np.hypot(self.spread / self.trials, self.mean / np.sqrt(self.trials))
         size = np.hypot.reduce((weights * size)[:, columns])  # of the trials' parts, as one vector
         value = mean.sum(axis=0)
-        carriers = (value / np.where(size > 0, size, 1)) ** 2
-        return Total(value, np.hypot.reduce(stderr), carriers)
+        effective_size = (value / np.where(size > 0, size, 1)) ** 2
+        return Total(value, np.hypot.reduce(stderr), effective_size)
 
 
 class Total(NamedTuple):
@@ -62,12 +62,12 @@ class Total(NamedTuple):
 
     value: Array
     stderr: Array
-    carriers: Array  # how many trials carry it, in effect: Kish's effective sample size
+    effective_size: Array  # Kish's effective sample size: how many trials carry it, in effect
 
-    def one_carrier(self) -> Array:
+    def one_trial(self) -> Array:
         """What one of those trials adds."""
-        return self.value / self.carriers.clip(1)
+        return self.value / self.effective_size.clip(1)
 
-    def cautious_stderr(self) -> Array:
+    def conservative_stderr(self) -> Array:
         """At least that much: even if all the trials agree, a rarer kind may not have been seen."""
-        return np.maximum(self.stderr, self.one_carrier())
+        return np.maximum(self.stderr, self.one_trial())

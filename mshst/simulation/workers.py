@@ -6,7 +6,7 @@ from typing import Any
 from joblib import Parallel, delayed
 from tqdm import tqdm
 
-from .. import _checks as checks
+from .._support import checks
 
 
 def run_each(

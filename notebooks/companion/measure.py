@@ -12,7 +12,7 @@ from numpy.typing import NDArray
 import mshst
 from mshst.plan import Plan
 from mshst.policy import StagePolicy
-from mshst.simulation.one_stage import run_stage
+from mshst.simulation.trials.sequential import run_stage
 from mshst.theory import analyse, threshold
 
 

@@ -19,7 +19,7 @@ from IPython.display import display
 from matplotlib.figure import Figure
 from PIL import Image
 
-from mshst.simulation.estimates import Estimate
+from mshst.simulation.results import Estimate
 from mshst.simulation.workers import run_each
 
 from .bars import BarStream

@@ -86,7 +86,7 @@ def test_the_count_catches_what_the_check_is_too_short_to_see():
 
 
 @pytest.mark.filterwarnings("error")
-def test_the_audit_doubts_a_wrong_formula_for_the_divergence():
+def test_the_audit_warns_of_a_wrong_formula_for_the_divergence():
     mine = laplace(right)
     type(mine).kl = lambda self, i, j: np.log(SCALES[j] / SCALES[i]) + SCALES[i] / SCALES[j] - 1
     mshst.audit(Problem([mine]), mshst.Chernoff(), 0.01)

@@ -63,14 +63,14 @@ def test_zipfs_divergence():
 
 
 @pytest.mark.parametrize(
-    ("laws", "twin"),
+    ("laws", "other"),
     [
         ("shifted counts", mshst.Poisson([3, 4])),
         ("new-style", mshst.Normal([0, 1], [1, 1.5])),
     ],
 )
-def test_divergences_match_a_built_in_twin(laws, twin):
-    assert FromScipy(AWKWARD[laws]).kl([0, 1], [1, 0]) == pytest.approx(twin.kl([0, 1], [1, 0]))
+def test_divergences_match_a_built_in_family(laws, other):
+    assert FromScipy(AWKWARD[laws]).kl([0, 1], [1, 0]) == pytest.approx(other.kl([0, 1], [1, 0]))
 
 
 @pytest.mark.parametrize(

@@ -274,7 +274,7 @@ def test_costs_are_known_by_the_words_of_their_heading(read, heading):
     assert (problem.hypotheses, list(problem.costs)) == (("a", "b"), [3, 8])
 
 
-def test_doubtful_costs_are_questioned(read):
+def test_ambiguous_costs_are_questioned(read):
     text = "test,a,cost overrun,price\nx,1,9,3\ny,3,4,8\n"
     with pytest.warns(UserWarning, match="'cost overrun' is read as a hypothesis"):
         assert read(text, actions_in_rows=True).hypotheses == ("a", "cost overrun")

@@ -155,7 +155,7 @@ def test_a_constant_law_among_rare_events(policy, family):
 
 
 @pytest.mark.parametrize("family", [Poisson([0, 0.3, 1.2]), Bernoulli([0, 0.2, 0.7, 1])])
-def test_constant_laws_are_skipped_as_they_run_live(family):
+def test_constant_laws_are_simulated_as_they_run_live(family):
     problem, rng = Problem([family]), np.random.default_rng(0)
     result = simulate(problem, MultiStage(0), 0.5)
     for truth, (_, row) in enumerate(result.by_hypothesis.iterrows()):
@@ -191,7 +191,7 @@ def test_an_estimate_that_few_trials_carry_is_flagged(policy, distance):
         simulate(problem, policy, 1e-3, 2000)
 
 
-def test_a_workers_doubt_reaches_the_caller():
+def test_a_workers_warning_reaches_the_caller():
     problem = Problem([mshst.FromScipy([stats.norm(0), stats.norm(14)])])
     with pytest.warns(UserWarning, match="standard error cannot be trusted"):
         mshst.compare(problem, {"auto": AUTO}, [1e-2, 1e-3], 1000, n_jobs=2)

@@ -20,8 +20,8 @@ from helpers import (
     start,
 )
 from mshst import Categorical, CertifiedMultiStage, MultiStage, Normal, Problem, simulate
-from mshst.simulation import skip
-from mshst.simulation.wedges import Wedges
+from mshst.simulation.trials import first_passage
+from mshst.simulation.trials.regions import StoppingRegions
 from mshst.theory import analyse
 
 DRAWS = {
@@ -49,7 +49,7 @@ def assert_same_law(result, samples, truths, decisions):
 
 @pytest.mark.parametrize("family", DRAWS)
 @pytest.mark.parametrize("kind", [MultiStage, CertifiedMultiStage])
-def test_skipping_has_the_law_of_the_live_test(family, kind, monkeypatch):
+def test_bisection_has_the_law_of_the_live_test(family, kind, monkeypatch):
     draw, means, epsilon = DRAWS[family]
     problem = Problem([family(means), Normal([0, 0.6, 0, 0, 0])])
     policy, rng = kind([epsilon, 1]), np.random.default_rng(0)
@@ -60,9 +60,9 @@ def test_skipping_has_the_law_of_the_live_test(family, kind, monkeypatch):
             iter(rng.normal(0.6 * (truth == 1), 1, 500)),
         )
         tests.append(run_live(policy, problem, 0.6, lambda a, streams=streams: next(streams[a])))
-    monkeypatch.setattr(skip, "FEW_IN_ALL", 0)
+    monkeypatch.setattr(first_passage, "FEW_IN_ALL", 0)
     for short in 8, 150, 10**6:  # split blocks in every stage, part of the way through, and in none
-        monkeypatch.setattr(skip, "SHORT", short)
+        monkeypatch.setattr(first_passage, "SHORT", short)
         result = simulate(problem, policy, 0.6, 5000)
         assert_same_law(result, [t.samples for t in tests], truths, [t.decision for t in tests])
         assert_error_matches_count(result)
@@ -71,17 +71,17 @@ def test_skipping_has_the_law_of_the_live_test(family, kind, monkeypatch):
 @pytest.mark.parametrize("family", DRAWS)
 @pytest.mark.parametrize("kind", [MultiStage, CertifiedMultiStage])
 @pytest.mark.parametrize("short", [8, 10**6], ids=["blocks", "single samples"])
-def test_skipping_finds_the_very_first_crossing_of_a_given_path(family, kind, short, monkeypatch):
-    """Serve the sums from stored paths. The skip must then stop just where a plain scan does."""
+def test_bisection_finds_the_very_first_crossing_of_a_given_path(family, kind, short, monkeypatch):
+    """Serve the sums from stored paths. The bisection must stop just where a plain scan does."""
     draw, means, epsilon = DRAWS[family]
     law, rng = family(means), np.random.default_rng(1)
     problem = Problem([law, Normal([0, 0.6, 0, 0, 0])])
     stage = analyse(problem, kind([epsilon, 1]))[0, 1, 2, 3, 4]
     contestants = stage.contestants.hypotheses
     clusters = stage.cluster_of[contestants]
-    wedges = Wedges(law, contestants, clusters, 5.0)
-    monkeypatch.setattr(skip, "SHORT", short)
-    monkeypatch.setattr(skip, "FEW_IN_ALL", 0)
+    regions = StoppingRegions(law, contestants, clusters, 5.0)
+    monkeypatch.setattr(first_passage, "SHORT", short)
+    monkeypatch.setattr(first_passage, "FEW_IN_ALL", 0)
     monkeypatch.setattr(
         law, "draw_steps", lambda r, t, steps: law.draw_sum(r, t, np.ones((steps, 1)))
     )
@@ -94,7 +94,7 @@ def test_skipping_finds_the_very_first_crossing_of_a_given_path(family, kind, sh
             drawn[0] = ends[-1]
             return np.diff(sums[ends.clip(max=len(sums) - 1)])[:, None]
 
-        batch = skip.Skip(wedges, rng, np.zeros(1), np.zeros(1))
+        batch = first_passage.FirstPassage(regions, rng, np.zeros(1), np.zeros(1))
 
         def serve(blocks, length, sums=sums, halve=batch.halve):
             start = blocks.start[blocks.fresh].astype(int)

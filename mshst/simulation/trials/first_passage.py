@@ -1,8 +1,8 @@
-"""Simulating a long stage without drawing each sample.
+"""First passage by bisection: simulating a long stage without drawing each sample.
 
-A wedge is the region of (samples, sum) in which one contestant has won. First we draw the sums of
-long blocks, until one ends inside a wedge. That is a win, but the path may have entered a wedge
-before. So each block is then examined: it is dismissed if its path could have touched a wedge only
+A stage ends when its path of (samples, sum) first enters a stopping region. First we draw the sums
+of long blocks, until one ends inside a region. That is a win, but the path may have entered one
+before. So each block is then examined: it is dismissed if its path could have touched a region only
 with negligible probability, and otherwise split at a midpoint drawn given its two ends, down to
 single samples. All trials advance together, as arrays.
 """
@@ -12,12 +12,12 @@ from typing import NamedTuple
 import numpy as np
 from numpy.random import Generator
 
-from .._checks import Array
-from ..families.summable import Summable
+from ..._support import Array
+from ...families.summable import Summable
+from .regions import Margins, StoppingRegions
 from .short import step_together
-from .wedges import Margins, Wedges
 
-TOLERANCE = 1e-18  # the chance, at most, that a dismissed block did touch a given wedge
+TOLERANCE = 1e-18  # the chance, at most, that a dismissed block did touch a given region
 LEVEL = float(-np.log(TOLERANCE))
 SHORT = 400  # below this many samples, drawing each one is quicker than splitting blocks
 FEW_IN_ALL = 100_000  # so it is for this many in all the trials, as splitting has a fixed cost
@@ -40,11 +40,11 @@ class Stretches(NamedTuple):
 
 
 class Blocks(NamedTuple):
-    """Equally long stretches, each paired with a wedge that it may touch."""
+    """Equally long stretches, each paired with a region that it may touch."""
 
-    fresh: Array  # False if the row above is the same stretch, paired with another wedge
+    fresh: Array  # False if the row above is the same stretch, paired with another region
     trial: Array
-    wedge: Array
+    region: Array
     start: Array
     before: Array
     total: Array
@@ -56,39 +56,39 @@ def ragged(starts: Array, counts: Array) -> tuple[Array, Array]:
     return np.arange(len(owner)) + (starts - counts.cumsum() + counts)[owner], owner
 
 
-class Skip:
+class FirstPassage:
     """A batch of trials of one stage, which move on from (n, total) to their first wins."""
 
-    def __init__(self, wedges: Wedges, rng: Generator, n: Array, total: Array) -> None:
-        self.wedges, self.family, self.rng = wedges, wedges.family, rng
+    def __init__(self, regions: StoppingRegions, rng: Generator, n: Array, total: Array) -> None:
+        self.regions, self.family, self.rng = regions, regions.family, rng
         self.n, self.total = n, total
 
     def run(self, source: Summable, laws: Array) -> Array:
         """Sample each trial from its law in `source`, and return its winning cluster."""
-        expected = self.wedges.duration(source.sample_means[laws])
+        expected = self.regions.duration(source.sample_means[laws])
         short = np.flatnonzero(
             (self.n == 0) & (expected < max(SHORT, FEW_IN_ALL / (len(laws) + 1)))
         )
-        if len(short) and 1 < len(np.unique(self.wedges.clusters)) <= MOST_CLUSTERS:
+        if len(short) and 1 < len(np.unique(self.regions.clusters)) <= MOST_CLUSTERS:
             typical, most = expected[short].mean(), max(2 * SHORT, FEW_IN_ALL)
             self.n[short], self.total[short] = step_together(
-                self.wedges, self.rng, source, laws[short], typical, most
+                self.regions, self.rng, source, laws[short], typical, most
             )
-        wedge = self.wedges.likeliest(self.total / self.n.clip(1))
-        won = (self.n > 0) & self.wedges.margins(wedge, self.n, self.total).inside()
+        region = self.regions.likeliest(self.total / self.n.clip(1))
+        won = (self.n > 0) & self.regions.margins(region, self.n, self.total).inside()
         pending = np.flatnonzero(~won)
         for first in range(0, len(pending), TOGETHER):
-            stretches = self._reach_a_wedge(
+            stretches = self._reach_a_region(
                 source, laws, expected, pending[first : first + TOGETHER]
             )
             if len(stretches.trial):
-                self._find_earlier_wins(*self._pair_with_wedges(stretches))
-        return self.wedges.clusters[self.wedges.likeliest(self.total / self.n)]
+                self._find_earlier_wins(*self._pair_with_regions(stretches))
+        return self.regions.clusters[self.regions.likeliest(self.total / self.n)]
 
-    def _reach_a_wedge(
+    def _reach_a_region(
         self, source: Summable, laws: Array, expected: Array, running: Array
     ) -> Stretches:
-        """Draw blocks until every trial ends one inside a wedge. Return the long ones."""
+        """Draw blocks until every trial ends one inside a region. Return the long ones."""
         found = []
         while len(running):
             length, count = self._next_blocks(expected[running], self.n[running])
@@ -97,7 +97,7 @@ class Skip:
             sums = self.total[running] + steps.cumsum(axis=0)
             times = self.n[running] + length * np.arange(1, count + 1)[:, None]
 
-            won = self.wedges.margins(self.wedges.likeliest(sums / times), times, sums).inside()
+            won = self.regions.margins(self.regions.likeliest(sums / times), times, sums).inside()
             done, columns = won.any(axis=0), np.arange(len(running))
             last = np.where(done, won.argmax(axis=0), count - 1)
             self.n[running], self.total[running] = times[last, columns], sums[last, columns]
@@ -120,22 +120,22 @@ class Skip:
         needed = np.mean((expected - n).clip(0) / length)
         return length, int(np.clip(needed + CALL_SIZE / len(n), FEWEST_BLOCKS, MOST_BLOCKS))
 
-    def _pair_with_wedges(self, stretches: Stretches) -> tuple[Array, Blocks]:
-        """Pair each stretch with the wedges that its path may touch. Return the lengths too."""
+    def _pair_with_regions(self, stretches: Stretches) -> tuple[Array, Blocks]:
+        """Pair each stretch with the regions that its path may touch. Return the lengths too."""
         trial, start, length, before, total = stretches
         band = self.family.stray_band(total, length, LEVEL)
         first, last = start + 1, start + length
         early, late = before + total / length, before + total  # the chord, at `first` and `last`
-        lowest = self.wedges.likeliest(np.minimum((early - band) / first, (late - band) / last))
-        highest = self.wedges.likeliest(np.maximum((early + band) / first, (late + band) / last))
-        wedge, row = ragged(lowest, highest - lowest + 1)
+        lowest = self.regions.likeliest(np.minimum((early - band) / first, (late - band) / last))
+        highest = self.regions.likeliest(np.maximum((early + band) / first, (late + band) / last))
+        region, row = ragged(lowest, highest - lowest + 1)
 
-        left = self.wedges.margins(wedge, start[row], before[row])
-        right = self.wedges.margins(wedge, last[row], late[row])
+        left = self.regions.margins(region, start[row], before[row])
+        right = self.regions.margins(region, last[row], late[row])
         near = np.flatnonzero(left.clearance(right) <= band[row])
-        wedge, row = wedge[near], row[near]
+        region, row = region[near], row[near]
         fresh = np.diff(row, prepend=-1) > 0
-        return length[row], Blocks(fresh, trial[row], wedge, start[row], before[row], total[row])
+        return length[row], Blocks(fresh, trial[row], region, start[row], before[row], total[row])
 
     def _find_earlier_wins(self, lengths: Array, waiting: Blocks) -> None:
         """Halve the longest blocks, let the next longest join them, and so on down."""
@@ -148,7 +148,7 @@ class Skip:
             length /= 2
 
     def halve(self, blocks: Blocks, length: float) -> Blocks:
-        """Draw each block's midpoint, note any win there, and keep the halves still in doubt."""
+        """Draw each block's midpoint, note any win there, and keep the halves that may hold one."""
         stretch = None if blocks.fresh.all() else blocks.fresh.cumsum() - 1
         if stretch is None:
             first = self.family.split_sum(self.rng, blocks.total, length)
@@ -159,11 +159,11 @@ class Skip:
         right = blocks._replace(
             start=blocks.start + half, before=blocks.before + first, total=blocks.total - first
         )
-        middle = self.wedges.margins(blocks.wedge, right.start, right.before)
+        middle = self.regions.margins(blocks.region, right.start, right.before)
         self._note_wins(right, np.flatnonzero(middle.inside()))
         if half == 1:
             return blocks
-        return _join(left, right, self._in_doubt(left, right, middle, half), stretch)
+        return _join(left, right, self._unsettled(left, right, middle, half), stretch)
 
     def _note_wins(self, blocks: Blocks, won: Array) -> None:
         """Move each trial's stop back to the earliest of these blocks' starts."""
@@ -171,13 +171,13 @@ class Skip:
         earliest = won[self.n[blocks.trial[won]] == blocks.start[won]]
         self.total[blocks.trial[earliest]] = blocks.before[earliest]
 
-    def _in_doubt(self, left: Blocks, right: Blocks, middle: Margins, half: float) -> list[Array]:
-        """The rows of each half that begin before the trial's stop, and pass near their wedge."""
+    def _unsettled(self, left: Blocks, right: Blocks, middle: Margins, half: float) -> list[Array]:
+        """The rows of each half that begin before the trial's stop, and pass near their region."""
         stop = self.n.take(left.trial)
         if half < self.n.max() * RESOLUTION:
             stop[half < stop * RESOLUTION] = 0
-        floor_rise = (self.wedges.floor_slope * half).take(left.wedge)
-        roof_rise = (self.wedges.roof_slope * half).take(left.wedge)
+        floor_rise = (self.regions.floor_slope * half).take(left.region)
+        roof_rise = (self.regions.roof_slope * half).take(left.region)
         below, above = middle
         start = Margins(below - floor_rise, above + roof_rise)  # as if the sum had stood still
         floor_rise += below  # in place, as this is the innermost loop
@@ -197,8 +197,8 @@ def _join(left: Blocks, right: Blocks, rows: list[Array], stretch: Array | None)
     fresh = np.ones(len(lefts) + len(rights), dtype=bool)
     if stretch is not None:
         fresh = np.r_[np.diff(stretch[lefts], prepend=-1), np.diff(stretch[rights], prepend=-1)] > 0
-    both = np.concatenate(rows)  # the two halves have their trials and wedges in common
-    columns = [left.trial.take(both), left.wedge.take(both)]
+    both = np.concatenate(rows)  # the two halves have their trials and regions in common
+    columns = [left.trial.take(both), left.region.take(both)]
     for one, other in zip(left[3:], right[3:]):
         columns.append(column := np.empty(len(both)))
         one.take(lefts, out=column[: len(lefts)], mode="clip")  # "clip" spares NumPy a copy

@@ -1,9 +1,4 @@
-"""The chance that a stage of Algorithm 1 eliminates the truth, estimated far below 1/trials.
-
-Each trial runs the stage twice: under the true law f_i, and under a mixture g of laws that lead
-to errors. Either run counts an error with weight f_i / (f_i + g), which is unbiased and at most 1.
-If the second run is made only with probability q, then g is q times the mixture.
-"""
+"""The proposals for a stage of Algorithm 1: for each truth, a mixture of laws that mislead."""
 
 from functools import cached_property
 from typing import NamedTuple
@@ -11,31 +6,17 @@ from typing import NamedTuple
 import numpy as np
 from numpy.random import Generator
 
-from .._checks import Array
-from ..families import Family
-from ..families.tiltable import Tiltable
-from ..theory import StageTheory
-from .one_stage import Outcome
-from .routes import NEAREST, Errors, Routes, likeliest_routes, usable_tilts
-from .sharing import Bridged
-from .skip import ragged
+from ..._support import Array
+from ...families import Family
+from ...families.tiltable import Tiltable
+from ...theory import StageTheory
+from ..trials.first_passage import ragged
+from ..trials.sequential import Outcome
+from .tilts import NEAREST, Errors, Tilts, best_tilts, usable_tilts
+from .weights import NEVER, Mistakes, ProposalOwners, weights_of_two
 
-OUTWEIGHED = 5.0  # nats by which a route is dearer than the cheapest before it ceases to matter
+OUTWEIGHED = 5.0  # nats by which a tilt is dearer than the cheapest before it ceases to matter
 ENOUGH, LEAST_CHANCE = 0.1, 0.25  # a stage with this part of the bound always has a second run
-NEVER = -1e9  # the log-share of a component that leads to no error; finite, so that sums are
-
-
-class Mistakes(NamedTuple):
-    """Wrong winners of a stage. A trial's weights add up to an unbiased estimate of its error."""
-
-    trial: Array
-    winner: Array
-    weight: Array
-
-
-def no_mistakes() -> Mistakes:
-    """An empty list of them."""
-    return Mistakes(np.empty(0, dtype=int), np.empty(0, dtype=int), np.empty(0))
 
 
 class Components(NamedTuple):
@@ -59,7 +40,7 @@ class Components(NamedTuple):
 
 
 class Mixtures:
-    """Each alive truth's mixture g: half for its nearest rivals' routes, half for all rivals."""
+    """Each alive truth's mixture g: half for its nearest rivals' tilts, half for all rivals."""
 
     def __init__(self, theory: StageTheory, gamma: float, bounds: Array) -> None:
         self.theory, self.gamma, laws = theory, gamma, theory.family.law_labels
@@ -88,8 +69,8 @@ class Mixtures:
         return order[starts[:, None] + ranks]
 
     @cached_property
-    def _routes(self) -> tuple[Array, Routes] | None:
-        """Those rows, once each, and their routes. None if the family has no tilted laws."""
+    def _tilts(self) -> tuple[Array, Tilts] | None:
+        """Those rows, once each, and their tilts. None if the family has no tilted laws."""
         theory, (i, j, k, *_) = self.theory, self.theory.rivals
         if not isinstance(theory.family, Tiltable):
             return None
@@ -98,45 +79,41 @@ class Mixtures:
         others = np.column_stack([k[rows], neighbours])
         leads = np.full(others.shape, self.gamma)
         errors = Errors(i[rows], j[rows], k[rows], theory.exponent[rows], others, leads)
-        return rows, likeliest_routes(theory.family, errors)
+        return rows, best_tilts(theory.family, errors)
 
     @cached_property
-    def bridges(self) -> tuple[Bridged, Components]:
-        """Only the routes that matter and that plain runs under the rivals would miss."""
+    def proposals(self) -> tuple[ProposalOwners, Components]:
+        """Only the tilts that matter and that plain runs under the rivals would miss."""
         theory, (i, *_) = self.theory, self.theory.rivals
         rows, theta = np.empty(0, dtype=int), np.empty(0)
-        if self._routes is not None:
-            rows, routes = self._routes
+        if self._tilts is not None:
+            rows, tilts = self._tilts
             own = theory.alive.searchsorted(i[rows])
-            cheapest = np.minimum.reduceat(routes.cost, own.searchsorted(np.unique(own)))[own]
-            needed = routes.unlike_rival & (routes.cost < cheapest + OUTWEIGHED)
-            rows, theta = rows[needed], routes.theta[needed]
-        bridged = Bridged(i[rows], np.bincount(i[rows], minlength=len(theory.family)))
-        return bridged, self._components(rows, theta, np.zeros(len(rows)))
+            cheapest = np.minimum.reduceat(tilts.cost, own.searchsorted(np.unique(own)))[own]
+            needed = tilts.unlike_rival & (tilts.cost < cheapest + OUTWEIGHED)
+            rows, theta = rows[needed], tilts.theta[needed]
+        owners = ProposalOwners(i[rows], np.bincount(i[rows], minlength=len(theory.family)))
+        return owners, self._components(rows, theta, np.zeros(len(rows)))
 
     @cached_property
     def components(self) -> Components:
-        """Every rival's law, tilted by ρ if the family allows, and then the routes."""
+        """Every rival's law, tilted by ρ if the family allows, and then the best tilts."""
         theory, (i, *_, starts, counts) = self.theory, self.theory.rivals
         rows, theta = np.arange(len(i)), theory.exponent
         log_share = _normalised(self._log_promise, starts, counts)
-        if self._routes is None:
+        if self._tilts is None:
             return self._components(rows, theta, log_share)
-        nearest, routes = self._routes
+        nearest, tilts = self._tilts
         found = np.bincount(theory.alive.searchsorted(i[nearest]))
         # Halving the costs spreads the trials wider, as a cost is only a rough guide.
-        route_share = _normalised(
-            np.maximum(-routes.cost / 2, NEVER), found.cumsum() - found, found
-        )
-        route_share[np.isinf(routes.cost)] = NEVER
+        tilt_share = _normalised(np.maximum(-tilts.cost / 2, NEVER), found.cumsum() - found, found)
+        tilt_share[np.isinf(tilts.cost)] = NEVER
 
         rows = np.concatenate([rows, nearest])
         order, counts = i[rows].argsort(kind="stable"), counts + found
-        log_share = np.concatenate([log_share, route_share])[order]
+        log_share = np.concatenate([log_share, tilt_share])[order]
         log_share = _normalised(log_share, counts.cumsum() - counts, counts)
-        return self._components(
-            rows[order], np.concatenate([theta, routes.theta])[order], log_share
-        )
+        return self._components(rows[order], np.concatenate([theta, tilts.theta])[order], log_share)
 
     def _components(self, rows: Array, theta: Array, log_share: Array) -> Components:
         family, (i, j, k) = self.theory.family, (column[rows] for column in self.theory.rivals[:3])
@@ -172,7 +149,7 @@ class Mixtures:
         log_parts[np.isnan(log_parts)] = np.inf  # the path is impossible under the truth
         log_g_over_f = np.logaddexp.reduceat(log_parts, sizes.cumsum() - sizes)
         log_g_over_f += np.log(self.chance[truth[wrong]])
-        return Mistakes(trial[wrong], winner[wrong], np.exp(-np.logaddexp(0, log_g_over_f)))
+        return Mistakes(trial[wrong], winner[wrong], weights_of_two(log_g_over_f))
 
 
 def _normalised(log_weights: Array, starts: Array, counts: Array) -> Array:

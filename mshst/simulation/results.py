@@ -8,8 +8,7 @@ from typing import NamedTuple
 import numpy as np
 import pandas as pd
 
-from .. import _checks as checks
-from .._checks import Array
+from .._support import Array, checks
 from ..problem import Problem
 from .tally import Tally
 
@@ -71,15 +70,15 @@ class Result:
     trial_truths: Array = field(repr=False)
     trial_decisions: Array = field(repr=False)
     _rows: pd.DataFrame = field(repr=False)
-    _doubtful: list[str] = field(repr=False)
+    _unreliable: list[str] = field(repr=False)
 
     @property
     def by_hypothesis(self) -> pd.DataFrame:
         """The `error` and `samples` when each hypothesis is true, each with its `_stderr`."""
-        if self._doubtful:
+        if self._unreliable:
             warnings.warn(
                 "only a few trials carry the error of these hypotheses, so its standard error "
-                f"cannot be trusted: {checks.listed(self._doubtful)}. Use more trials.",
+                f"cannot be trusted: {checks.listed(self._unreliable)}. Use more trials.",
                 stacklevel=2,
             )
         return self._rows.copy()
@@ -122,20 +121,20 @@ def summarise(
     error, abr, risks = (tally.total(columns, each) for columns in (ERROR, ABR, RISKS))
     rows = {
         "error": risks.value.clip(max=1),
-        "error_stderr": risks.cautious_stderr(),
+        "error_stderr": risks.conservative_stderr(),
         "samples": tally.mean[:, SAMPLES],
         "samples_stderr": tally.stderr()[:, SAMPLES],
     }
-    doubtful = np.flatnonzero((risks.value > 0) & (risks.carriers < FEW_FOR_A_ROW))
+    unreliable = np.flatnonzero((risks.value > 0) & (risks.effective_size < FEW_FOR_A_ROW))
     return Result(
         samples=spent(SAMPLES),
-        error=Estimate(float(error.value), float(error.cautious_stderr())),
-        abr=Estimate(float(abr.value), float(max(abr.stderr, error.one_carrier()))),
+        error=Estimate(float(error.value), float(error.conservative_stderr())),
+        abr=Estimate(float(abr.value), float(max(abr.stderr, error.one_trial()))),
         switches=spent(SWITCHES),
         cost=spent(COST),
         trial_samples=samples,
         trial_truths=truths,
         trial_decisions=decisions,
         _rows=pd.DataFrame(rows, index=pd.Index(problem.hypotheses, name="hypothesis")),
-        _doubtful=[problem.hypotheses[h] for h in doubtful],
+        _unreliable=[problem.hypotheses[h] for h in unreliable],
     )

@@ -1,26 +1,26 @@
-"""Where each contestant wins, in the plane of (number of samples, their sum).
+"""Each contestant's stopping region, in the plane of (number of samples, their sum).
 
 In a one-parameter exponential family a stage depends only on that point. The log-likelihood is
 concave in the natural parameter. So a contestant leads all other clusters when it leads the nearest
-contestant below its own cluster, and the nearest above: inside a wedge between two lines.
+contestant below its own cluster, and the nearest above: in a region between two lines.
 """
 
 from typing import NamedTuple
 
 import numpy as np
 
-from .._checks import Array
-from ..families.summable import Summable
+from ..._support import Array
+from ...families.summable import Summable
 
 
 class Margins(NamedTuple):
-    """How far points lie below their wedge's floor and above its roof. Inside, neither is > 0."""
+    """How far points lie below their region's floor and above its roof. Inside, neither is > 0."""
 
     below: Array
     above: Array
 
     def inside(self) -> Array:
-        """Whether each point is in its wedge."""
+        """Whether each point is in its region."""
         return np.maximum(self.below, self.above) <= 0
 
     def lift(self, rise: Array) -> None:
@@ -29,12 +29,12 @@ class Margins(NamedTuple):
         np.add(self.above, rise, out=self.above)
 
     def clearance(self, other: "Margins") -> Array:
-        """How far the whole chord to another point stays outside one of the wedge's two lines."""
+        """How far the whole chord to another point stays outside one of the region's two lines."""
         return np.maximum(np.minimum(self.below, other.below), np.minimum(self.above, other.above))
 
 
-class Wedges:
-    """The wedges of a stage's contestants, in the order of their means."""
+class StoppingRegions:
+    """The regions of a stage's contestants, in the order of their means."""
 
     def __init__(self, family: Summable, contestants: Array, clusters: Array, gamma: float) -> None:
         ranked = np.unique(family.natural_parameter[contestants], return_index=True)[1]
@@ -59,13 +59,13 @@ class Wedges:
         return lead / step, origin - drift / step
 
     def likeliest(self, mean: Array) -> Array:
-        """The wedge of the likeliest contestant, given the sample mean. No other can be winning."""
+        """The region of the likeliest contestant, given the sample mean. No other can have won."""
         return self.ties.searchsorted(mean)
 
-    def margins(self, wedge: Array, n: Array, total: Array) -> Margins:
-        """Where the points (n, total) lie against their wedges."""
-        below = self.floor.take(wedge) + self.floor_slope.take(wedge) * n - total
-        above = total - self.roof.take(wedge) - self.roof_slope.take(wedge) * n
+    def margins(self, region: Array, n: Array, total: Array) -> Margins:
+        """Where the points (n, total) lie against their regions."""
+        below = self.floor.take(region) + self.floor_slope.take(region) * n - total
+        above = total - self.roof.take(region) - self.roof_slope.take(region) * n
         return Margins(below, above)
 
     def intervals(self, n: Array) -> tuple[Array, Array]:
@@ -80,11 +80,11 @@ class Wedges:
 
     def duration(self, mean: Array) -> Array:
         """Roughly how long a stage lasts when samples have this mean: by drift or diffusion."""
-        wedge = self.likeliest(mean)
+        region = self.likeliest(mean)
         times = []
         for offset, slope in (self.floor, self.floor_slope), (self.roof, self.roof_slope):
-            distance = np.abs(offset[wedge])
+            distance = np.abs(offset[region])
             distance[np.isinf(distance)] = 0  # an outermost contestant has only one line
-            drift = np.abs(mean - slope[wedge])
-            times.append(distance**2 / (drift * distance + self.variance[wedge]))
+            drift = np.abs(mean - slope[region])
+            times.append(distance**2 / (drift * distance + self.variance[region]))
         return np.maximum(*times)

@@ -1,4 +1,4 @@
-"""The likeliest way for a rare error to happen, which is the law to sample it from.
+"""Exponential tilts: the likeliest way for a rare error to happen is the law to sample it from.
 
 For a rival j to win under the truth i, the samples must look as if they came from another law.
 Among the laws proportional to f_i (f_j / f_k)^θ we look for the cheapest that lets j win: n samples
@@ -11,18 +11,18 @@ from typing import NamedTuple
 
 import numpy as np
 
-from .._checks import Array
-from ..families.tiltable import Tiltable
+from ..._support import Array
+from ...families.tiltable import Tiltable
 
-NEAREST = 4  # rivals of each truth whose routes are sought: on a line, two to each side
+NEAREST = 4  # rivals of each truth whose tilts are sought: on a line, two to each side
 WIDEST_TILT = 16.0  # θ may go this far past 1 when f_j has outcomes that f_i has not
 RESOLUTION = 500  # the search narrows θ down by at most this factor
 FLAT = 3.0  # it ends sooner if a neighbouring θ costs less than this many nats more
 HOPELESS = 750.0  # or if the cost is over this, where the probability is too small for a float
-GRID_SIZE = 1500  # tilts tried at once, with from 4 to 24 for each route
-BARELY_LONGER = 1.3  # neighbours that lengthen a route by less than this do not call for a search
+GRID_SIZE = 1500  # tilts tried at once, with from 4 to 24 for each error
+BARELY_LONGER = 1.3  # neighbours that lengthen an error by less than this do not call for a search
 ROUNDING = 1e-6  # the log-moment is 0 at ρ, but for this much
-UNLIKE_RIVAL = 1.5  # nats by which a route may differ from f_j before runs under f_j miss it
+UNLIKE_RIVAL = 1.5  # nats by which a tilted law may differ from f_j before runs under f_j miss it
 
 
 class Errors(NamedTuple):
@@ -40,12 +40,12 @@ class Errors(NamedTuple):
         return Errors(*(column[at] for column in self))
 
 
-class Routes(NamedTuple):
+class Tilts(NamedTuple):
     """A tilt for each way to err."""
 
     theta: Array
     cost: Array  # about −log of the error's probability; infinite if this tilt does not lead to it
-    unlike_rival: Array  # whether runs under f_j would seldom take this route
+    unlike_rival: Array  # whether runs under f_j would seldom err in this way
     settled: Array  # whether the lead over k alone takes several samples, and longer than the rest
 
 
@@ -59,7 +59,7 @@ def usable_tilts(
     return np.where(usable, theta, 0), np.where(usable, moment, 0)
 
 
-def likeliest_routes(family: Tiltable, errors: Errors) -> Routes:
+def best_tilts(family: Tiltable, errors: Errors) -> Tilts:
     """Lundberg's law where nothing stands in its way, and otherwise the best of a search."""
     best = _follow(family, errors, errors.rho)
     alike = family.support_labels[errors.i] == family.support_labels[errors.j]
@@ -72,23 +72,23 @@ def likeliest_routes(family: Tiltable, errors: Errors) -> Routes:
     return best
 
 
-def _search(family: Tiltable, errors: Errors, low: Array, width: Array, finer: float) -> Routes:
+def _search(family: Tiltable, errors: Errors, low: Array, width: Array, finer: float) -> Tilts:
     """Try a grid of θ for each error, and then a finer one around the best where that matters."""
     count = len(low)
     points = int(np.clip(GRID_SIZE // count, 4, 24))
     grid = low[:, None] + width[:, None] * np.arange(1, points + 1) / points
-    routes = _follow(family, errors.rows(np.repeat(np.arange(count), points)), grid.ravel())
-    cost, each = routes.cost.reshape(count, points), np.arange(count)
+    tilts = _follow(family, errors.rows(np.repeat(np.arange(count), points)), grid.ravel())
+    cost, each = tilts.cost.reshape(count, points), np.arange(count)
     at = cost.argmin(axis=1)
-    best = Routes(*(column[each * points + at] for column in routes))
+    best = Tilts(*(column[each * points + at] for column in tilts))
 
     beside = np.minimum(cost[each, at - 1], cost[each, (at + 1) % points])
     rough = np.flatnonzero(
         ~(beside < best.cost + FLAT) & ~((best.cost > HOPELESS) & (beside < np.inf))
     )
     if finer > points and len(rough):
-        # With no route yet, close in on the largest θ that has a law, where j gains the fastest.
-        last_law = routes.theta.reshape(count, points).argmax(axis=1)
+        # With no error yet, close in on the largest θ that has a law, where j gains the fastest.
+        last_law = tilts.theta.reshape(count, points).argmax(axis=1)
         centre = grid[each, np.where(np.isfinite(best.cost), at, last_law)][rough]
         step = width[rough] / points
         found = _search(family, errors.rows(rough), centre - step, 2 * step, 2 * finer / points)
@@ -96,13 +96,13 @@ def _search(family: Tiltable, errors: Errors, low: Array, width: Array, finer: f
     return best
 
 
-def _keep_better(best: Routes, rows: Array, found: Routes) -> None:
+def _keep_better(best: Tilts, rows: Array, found: Tilts) -> None:
     better = found.cost < best.cost[rows]
     for column, values in zip(best, found):
         column[rows[better]] = values[better]
 
 
-def _follow(family: Tiltable, errors: Errors, theta: Array) -> Routes:
+def _follow(family: Tiltable, errors: Errors, theta: Array) -> Tilts:
     """Where samples from each tilted law lead, on average."""
     i, j, k, _, others, leads = errors
     theta = usable_tilts(family, i, j, k, theta)[0]
@@ -115,6 +115,6 @@ def _follow(family: Tiltable, errors: Errors, theta: Array) -> Routes:
         wins = (n < np.inf) & ((leads > 0) | (n[:, None] * drift >= leads)).all(axis=1)
         cost = np.where(wins, n * family.kl_from(source, law, i).clip(0), np.inf)
         unlike_rival = wins & (n * to_rival > UNLIKE_RIVAL)
-    return Routes(
+    return Tilts(
         theta, cost, unlike_rival, wins & (waits[:, 0] >= 2) & (n <= BARELY_LONGER * waits[:, 0])
     )

@@ -1,21 +1,21 @@
-"""Laws between two hypotheses, for the errors of an adaptive policy that plain runs would miss."""
+"""The proposals for an adaptive policy, for the errors that plain runs would miss."""
 
 import numpy as np
 
-from .._checks import Array
-from ..adaptive.base import Adaptive, Bayesian
-from ..adaptive.mixture import best_rates
-from ..families import Family
-from ..families.tiltable import Tiltable
-from ..problem import Problem
-from ..theory import threshold
-from .exhaustion import COMMON, exhaustion_routes
-from .routes import NEAREST, Errors, likeliest_routes, usable_tilts
-from .sharing import Bridged
+from ..._support import Array
+from ...adaptive.base import Adaptive, Bayesian
+from ...adaptive.mixture import best_rates
+from ...families import Family
+from ...families.tiltable import Tiltable
+from ...problem import Problem
+from ...theory import threshold
+from .exhaustion import COMMON, exhaustion_tilts
+from .tilts import NEAREST, Errors, best_tilts, usable_tilts
+from .weights import ProposalOwners
 
 
-class Bridges:
-    """The pairs (truth, rival) that need a bridge, and each one's law under every action."""
+class Proposals:
+    """The pairs (truth, rival) that need a proposal, and each one's law under every action."""
 
     def __init__(self, problem: Problem, policy: Adaptive, delta: float) -> None:
         leads = _leads(problem, policy, delta)
@@ -24,19 +24,17 @@ class Bridges:
         i, j, theta = i[needed], j[needed], theta[:, needed]
         if problem.is_limited:
             own, rival = nearest_rivals(problem, np.zeros_like(leads))
-            tilt, cost = exhaustion_routes(problem, own, rival)
+            tilt, cost = exhaustion_tilts(problem, own, rival)
             rare = (cost > COMMON) & (cost < np.inf)
             i, j = np.append(i, own[rare]), np.append(j, rival[rare])
             theta = np.hstack([theta, np.tile(tilt[rare], (len(theta), 1))])
 
         order = i.argsort(kind="stable")
-        self.truth, j, theta = i[order], j[order], theta[:, order]
-        self.bridged = Bridged(self.truth, np.bincount(i, minlength=problem.n_hypotheses))
+        i, j, theta = i[order], j[order], theta[:, order]
+        self.owners = ProposalOwners(i, np.bincount(i, minlength=problem.n_hypotheses))
         self.laws: list[tuple[Family, Array]] = []  # for each action, a family and indices in it
         if len(i):
-            self.laws = [
-                _laws(f, self.truth, j, tilts) for f, tilts in zip(problem.families, theta)
-            ]
+            self.laws = [_laws(f, i, j, tilts) for f, tilts in zip(problem.families, theta)]
 
 
 def _leads(problem: Problem, policy: Adaptive, delta: float) -> Array:
@@ -75,8 +73,8 @@ def _to_a_lead(problem: Problem, i: Array, j: Array, leads: Array) -> tuple[Arra
             if in_the_way.any():
                 others = np.hstack([others, np.where(in_the_way, neighbours, others)])
             errors = Errors(i, j, i, np.ones(len(i)), others, leads[others, j[:, None]])
-            routes = likeliest_routes(family, errors)
-            theta[action], needed = routes.theta, needed | routes.unlike_rival
+            tilts = best_tilts(family, errors)
+            theta[action], needed = tilts.theta, needed | tilts.unlike_rival
     return theta, needed
 
 

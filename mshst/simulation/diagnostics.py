@@ -11,27 +11,29 @@ from ..multistage import MultiStage
 from ..policy import Policy
 from ..problem import Problem
 from ..theory import analyse, threshold
-from .bridges import nearest_rivals
-from .estimates import ERROR, SAMPLES, Result
-from .exhaustion import COMMON, exhaustion_routes
+from .rare_errors.exhaustion import COMMON, exhaustion_tilts
+from .rare_errors.proposals import nearest_rivals
+from .results import ERROR, SAMPLES, Result
 from .tally import Tally
 
-FEW_CARRIERS = 12  # with fewer, the spread among them says little of the spread among all
-WELL_SEEN = 500  # trials that must come near a route for its estimate to be sound without a tilt
+FEW_TRIALS = 12  # with a smaller effective sample size, a standard error says little
+WELL_SEEN = 500  # trials that must come near an error for its estimate to be sound without a tilt
 BOUND_SLACK = 5  # the bounds on an error overstate it about this many times
 LEEWAY = 6  # standard errors by which an estimate may be off before it is held against the count
 
 
-def doubts(problem: Problem, tally: Tally, policy: Policy, delta: float, trials: int) -> list[str]:
+def diagnose(
+    problem: Problem, tally: Tally, policy: Policy, delta: float, trials: int
+) -> list[str]:
     """A warning for each estimate that rests on a few of the trials."""
     error, found = tally.total(ERROR, np.ones(problem.n_hypotheses)), []
     subject = f"{policy!r} at delta={delta:g}"
     for name, total in ("error", error), ("samples", tally.total(SAMPLES, problem.prior)):
-        if total.value > 0 and total.carriers < min(FEW_CARRIERS, trials / 10):
+        if total.value > 0 and total.effective_size < min(FEW_TRIALS, trials / 10):
             found.append(
-                f"{subject}: only about {total.carriers:.0f} of the trials carry the estimate of "
-                f"the {name}, so its standard error cannot be trusted, and it may be far too low. "
-                "Use more trials, or audit for a bound."
+                f"{subject}: only about {total.effective_size:.0f} of the trials carry the "
+                f"estimate of the {name}, so its standard error cannot be trusted, and it may be "
+                "far too low. Use more trials, or audit for a bound."
             )
     untilted = (f for f in problem.families if not isinstance(f, Tiltable))
     if error.value == 0 and any(f.law_labels.max() > f.support_labels.max() for f in untilted):
@@ -39,7 +41,7 @@ def doubts(problem: Problem, tally: Tally, policy: Policy, delta: float, trials:
             f"{subject}: no trial came near an error, so the estimate 0 and its standard error "
             "cannot be trusted. Use audit for a bound."
         )
-    elif not found and _out_of_reach(problem, policy, delta, trials) > error.cautious_stderr():
+    elif not found and _out_of_reach(problem, policy, delta, trials) > error.conservative_stderr():
         found.append(
             f"{subject}: the likeliest errors need samples unlike those of any hypothesis, which "
             "only the families with closed forms can draw. So the error may be far too low, and "
@@ -57,14 +59,14 @@ def _out_of_reach(problem: Problem, policy: Policy, delta: float, trials: int) -
     missed: Any = 0.0
     if problem.is_limited:
         i, j = nearest_rivals(problem, np.zeros((problem.n_hypotheses,) * 2))
-        cost = exhaustion_routes(problem, i, j)[1]
+        cost = exhaustion_tilts(problem, i, j)[1]
         missed = problem.prior[i] @ np.where(cost > reach, np.exp(-cost.clip(0)), 0)
     elif isinstance(policy, MultiStage):
         gamma = threshold(problem, delta)
         for theory in analyse(problem, policy).values():
             if not tilted[theory.stage.action]:
                 rho = theory.exponent.clip(1e-9)
-                # How rare the route is under the truth and under the rival, as for normal samples.
+                # How rare such samples are under the truth and the rival, as if they were normal.
                 rarity = np.minimum(gamma * rho, gamma * (1 - rho) ** 2 / (4 * rho))
                 missed += problem.prior[theory.rivals.i] @ np.where(
                     rarity > reach, np.exp(-gamma * rho), 0

@@ -1,4 +1,4 @@
-"""Skipping through a stage in which a contestant's law is constant, such as a Bernoulli with p = 0.
+"""The start of a stage in which a contestant's law is constant, such as a Bernoulli with p = 0.
 
 While the samples all take that law's value the path is known, and so is when it would win. The
 first other sample rules it out, and the stage goes on from there among the rest.
@@ -7,9 +7,9 @@ first other sample rules it out, and the stage goes on from there among the rest
 import numpy as np
 from numpy.random import Generator
 
-from .._checks import Array
-from ..families.summable import Summable
-from ..theory import StageTheory
+from ..._support import Array
+from ...families.summable import Summable
+from ...theory import StageTheory
 
 
 def first_surprise(

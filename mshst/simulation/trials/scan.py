@@ -1,12 +1,12 @@
-"""Simulating a stage on every sample, a chunk at a time, for families that allow no skip."""
+"""Simulating a stage on every sample, a chunk at a time, for any family."""
 
 import numpy as np
 from numpy.random import Generator
 
-from .._checks import Array
-from ..families import Family
-from ..plan import SLACK
-from ..theory import StageTheory
+from ..._support import Array
+from ..._support.ties import SLACK
+from ...families import Family
+from ...theory import StageTheory
 
 CHUNK = 2**18  # log-densities in hand at one time: 2 MB, which stays in the processor's cache
 FEWEST_STEPS = 4  # samples that a trial draws in one round; it doubles while there is room

@@ -7,14 +7,14 @@ this least is the tilt that leads to the error.
 
 import numpy as np
 
-from .._checks import Array
-from ..problem import Problem
+from ..._support import Array
+from ...problem import Problem
 
 TILTS = np.arange(1, 48) / 48  # fine enough for any error above about 1e-200
 COMMON = 3.0  # an error that costs fewer nats than this is seen in plain runs
 
 
-def exhaustion_routes(problem: Problem, i: Array, j: Array) -> tuple[Array, Array]:
+def exhaustion_tilts(problem: Problem, i: Array, j: Array) -> tuple[Array, Array]:
     """For each pair, θ and the cost in nats; infinite if an unlimited action tells them apart."""
     differs = problem.law_labels[:, i] != problem.law_labels[:, j]
     can_run_out = ~differs[np.isinf(problem.max_uses)].any(axis=0)

@@ -7,9 +7,9 @@ is the same for every trial. Checking a sample then costs far less than drawing 
 import numpy as np
 from numpy.random import Generator
 
-from .._checks import Array
-from ..families.summable import Summable
-from .wedges import Wedges
+from ..._support import Array
+from ...families.summable import Summable
+from .regions import StoppingRegions
 
 ROUND = 2**15  # samples drawn at a time, by all trials together: they stay in the cache
 FEWEST_STEPS = 8  # in a round; with fewer, sorting out the finished trials would take the longest
@@ -18,7 +18,12 @@ CALLS = 2000  # drawing this many samples in vain costs no more than one more ro
 
 
 def step_together(
-    wedges: Wedges, rng: Generator, source: Summable, laws: Array, expected: float, most: float
+    regions: StoppingRegions,
+    rng: Generator,
+    source: Summable,
+    laws: Array,
+    expected: float,
+    most: float,
 ) -> tuple[Array, Array]:
     """Each trial's samples and their sum: at its first win, or once it has taken `most`."""
     n, total = np.zeros(len(laws)), np.zeros(len(laws))
@@ -34,7 +39,7 @@ def step_together(
         else:
             sums.cumsum(axis=0, out=sums)
 
-        floors, roofs = wedges.intervals(taken + np.arange(1.0, steps + 1))
+        floors, roofs = regions.intervals(taken + np.arange(1.0, steps + 1))
         won = (sums <= roofs[0]) | (sums >= floors[-1])  # the outermost have only one side
         for floor, roof in zip(floors[1:-1], roofs[1:-1]):
             won |= (sums >= floor) & (sums <= roof)

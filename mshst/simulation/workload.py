@@ -8,25 +8,25 @@ from typing import NamedTuple
 
 import numpy as np
 
-from .._checks import Array
+from .._support import Array
 from ..adaptive import Chernoff, Lookahead
 from ..adaptive.base import Bayesian
 from ..adaptive.mixture import best_rates
 from ..analysis.floor import check_pairs, comparison_work
 from ..families import Family, FromScipy
 from ..families.base import LEAST_RATE
-from ..gjl import GJL, FixedStage, fixed_stages
+from ..gjl import FixedStage
 from ..policy import Policy, StagePolicy
 from ..problem import Problem
-from ..theory import StageTheory, analyse, error_bounds, threshold
-from .fixed_runs import at_once
-from .one_stage import skippable
-from .skip import SHORT
+from ..theory import StageTheory, error_bounds, threshold
+from .trials.first_passage import SHORT
+from .trials.fixed import at_once
+from .trials.sequential import summable_family
 
 TRIAL = 1000  # keeping a trial's results; set high, so that the limit also bounds their memory
 DRAW, DENSITY = 10, 1  # drawing a sample, and each of its H log-densities
 SCIPY_DENSITY, SCIPY_CALL = 6, 2e4  # each of them through scipy, and each law's share of a call
-SHORT_STEP, HALVING, BLOCK = 5, 60, 20  # in a skip: a single sample, a level of halving, a block
+SHORT_STEP, HALVING, BLOCK = 5, 60, 20  # by sums: a single sample, a level of bisection, a block
 RIVAL = 5  # weighing an error against one rival's law
 ROUND, CALL = 2e4, 4e3  # Python's share of a step of an adaptive policy, and of each action in it
 ADAPTIVE_STEP, PER_HYPOTHESIS = 30, 3  # one run's share of that step
@@ -53,20 +53,17 @@ class Workload(NamedTuple):
 
 def predict(problem: Problem, policy: Policy, delta: float, max_work: float) -> Workload:
     """The workload of a policy. This builds its plan."""
-    gamma, errors = threshold(problem, delta), np.full(problem.n_hypotheses, delta)
-    if isinstance(policy, GJL):
-        costs = [(s.alive, *_fixed(s, gamma)) for s in fixed_stages(problem, policy).values()]
-    elif isinstance(policy, StagePolicy):
-        costs = [(s.alive, *_sequential(s, gamma)) for s in analyse(problem, policy).values()]
-        errors = error_bounds(problem, policy, delta)
-    else:
+    if not isinstance(policy, StagePolicy):
         check_pairs(problem, max_work)
         return _adaptive(problem, policy, delta)
-    samples, work = np.zeros((2, problem.n_hypotheses))
-    for alive, length, operations in costs:
-        samples[alive] += length
-        work[alive] += operations
-    return Workload(samples, work, errors)
+    gamma, (samples, work) = threshold(problem, delta), np.zeros((2, problem.n_hypotheses))
+    for stage in policy.stages(problem).values():
+        length, operations = (_fixed if policy.fixed_sample_size else _sequential)(stage, gamma)
+        samples[stage.alive] += length
+        work[stage.alive] += operations
+    if policy.fixed_sample_size:
+        return Workload(samples, work, np.full(problem.n_hypotheses, delta))
+    return Workload(samples, work, error_bounds(problem, policy, delta))
 
 
 def _sample_work(family: Family) -> float:
@@ -82,7 +79,7 @@ def _fixed(fixed: FixedStage, gamma: float) -> tuple[Array, Array]:
 def _sequential(theory: StageTheory, gamma: float) -> tuple[Array, Array]:
     duration = theory.duration(gamma)
     work = duration * (_sample_work(theory.family) + PER_HYPOTHESIS * len(theory.alive))
-    if (family := skippable(theory, gamma)) is not None:
+    if (family := summable_family(theory, gamma)) is not None:
         work = SHORT_STEP * np.minimum(duration, SHORT) + HALVING * np.log2(1 + duration / SHORT)
         work += BLOCK * duration / family.longest_block
     return duration, work + work.mean() + 2 * RIVAL * theory.rivals.counts  # with the second run

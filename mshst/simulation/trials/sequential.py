@@ -1,4 +1,4 @@
-"""One stage of Algorithm 1, for many trials at once: by the skip if possible, or else the scan."""
+"""One stage of Algorithm 1, for many trials at once: from sums, or else from every sample."""
 
 from collections.abc import Callable
 from typing import NamedTuple
@@ -6,15 +6,15 @@ from typing import NamedTuple
 import numpy as np
 from numpy.random import Generator
 
-from .._checks import Array
-from ..families import Family
-from ..families.summable import Summable
-from ..plan import SLACK
-from ..theory import StageTheory
+from ..._support import Array
+from ..._support.ties import SLACK
+from ...families import Family
+from ...families.summable import Summable
+from ...theory import StageTheory
 from .constant_laws import first_surprise
+from .first_passage import FirstPassage
+from .regions import StoppingRegions
 from .scan import scan
-from .skip import Skip
-from .wedges import Wedges
 
 
 class Outcome(NamedTuple):
@@ -25,7 +25,7 @@ class Outcome(NamedTuple):
     ratio: Callable[[Array, Array, Array], Array]  # (trial, j, k) -> L_jk at the stop
 
 
-def skippable(theory: StageTheory, gamma: float) -> Summable | None:
+def summable_family(theory: StageTheory, gamma: float) -> Summable | None:
     """The stage's family, if its sums alone decide the stage and can be drawn accurately."""
     family = theory.family
     if (
@@ -41,17 +41,17 @@ def run_stage(
     theory: StageTheory, rng: Generator, gamma: float, source: Family, laws: Array
 ) -> Outcome:
     """Run the stage once for each entry of `laws`, on samples from that law of `source`."""
-    family = skippable(theory, gamma)
+    family = summable_family(theory, gamma)
     if family is None or not isinstance(source, Summable):
         n, winner, loglik = scan(theory, rng, gamma - SLACK, source, laws)
         place = theory.alive.searchsorted
         return Outcome(n, winner, lambda t, j, k: loglik[t, place(j)] - loglik[t, place(k)])
 
-    n, total, winner = _skip(theory, family, rng, gamma - SLACK, source, laws)
+    n, total, winner = _by_sums(theory, family, rng, gamma - SLACK, source, laws)
     return Outcome(n, winner, lambda t, j, k: family.sum_log_ratio(j, k, n[t], total[t]))
 
 
-def _skip(
+def _by_sums(
     theory: StageTheory,
     family: Summable,
     rng: Generator,
@@ -67,7 +67,9 @@ def _skip(
         n, total, winner = first_surprise(theory, contestants[constant], rng, gamma, source, laws)
     if not constant.all():
         rest, at = contestants[~constant], np.flatnonzero(winner < 0)
-        skip = Skip(Wedges(family, rest, theory.cluster_of[rest], gamma), rng, n[at], total[at])
-        winner[at] = skip.run(source, laws[at])
-        n[at], total[at] = skip.n, skip.total
+        passage = FirstPassage(
+            StoppingRegions(family, rest, theory.cluster_of[rest], gamma), rng, n[at], total[at]
+        )
+        winner[at] = passage.run(source, laws[at])
+        n[at], total[at] = passage.n, passage.total
     return n, total, winner

@@ -4,15 +4,14 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from .. import _checks as checks
-from .._checks import Array
+from .._support import Array, checks
 from .base import Family, label
 
 
-def without_twins(
+def distinguishable(
     families: Sequence[Family], prior: Array, names: tuple[str, ...], merge: bool
 ) -> tuple[tuple[Family, ...], Array, tuple[str, ...]]:
-    """The same problem if it has no twins. Otherwise merge each group, or name them all."""
+    """The same problem if it meets (A3). Otherwise merge each such group, or name them all."""
     kinds = label(np.column_stack([family.law_labels for family in families]))
     firsts = np.sort(np.unique(kinds, return_index=True)[1])
     if len(firsts) == len(names):
@@ -22,10 +21,10 @@ def without_twins(
         merged = checks.names("hypotheses", map(" or ".join, groups), len(groups))
         total = np.bincount(kinds, prior)[kinds[firsts]]
         return tuple(family.for_hypotheses(firsts) for family in families), total, merged
-    twins = [group for group in groups if len(group) > 1]
+    alike = [group for group in groups if len(group) > 1]
     remedy = " Pass merge_identical=True to make each group one hypothesis." * (len(groups) > 1)
     raise ValueError(
-        f"families: no action tells hypothesis {twins[0][0]} from hypothesis {twins[0][1]}, so no "
+        f"families: no action tells hypothesis {alike[0][0]} from hypothesis {alike[0][1]}, so no "
         "test could stop (assumption A3). The groups that look alike are "
-        f"{'; '.join('{' + ', '.join(group) + '}' for group in twins)}.{remedy}"
+        f"{'; '.join('{' + ', '.join(group) + '}' for group in alike)}.{remedy}"
     )

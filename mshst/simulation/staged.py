@@ -1,0 +1,118 @@
+"""Many runs of a policy that follows a plan, grouped by the stage that they have reached."""
+
+from collections.abc import Callable
+from functools import partial
+from typing import NamedTuple
+
+import numpy as np
+from numpy.random import Generator
+
+from .._support import Array
+from ..clusters import Hypotheses
+from ..plan import Stage
+from ..policy import StagePolicy
+from ..problem import Problem
+from ..theory import error_bounds, threshold
+from .rare_errors.fixed import FixedRuns
+from .rare_errors.mixtures import Mixtures
+from .rare_errors.sequential import run_for_all_truths, run_twice
+from .rare_errors.weights import StageRun
+from .results import Trials
+
+MOST_KEPT = 512  # with more hypotheses, keeping every stage's mixtures would take too much memory
+
+
+class Arrivals(NamedTuple):
+    """The runs that enter a stage."""
+
+    trial: Array
+    weight: Array  # how much what they spend counts in the trial's estimates
+    real: Array  # False for the continuation after an error that is too rare to be seen
+    switched: Array  # whether the stage before used another action
+
+
+class StageRuns:
+    """The simulator of one policy with a plan. `shares` is each truth's share of the runs."""
+
+    def __init__(self, problem: Problem, policy: StagePolicy, delta: float, shares: Array) -> None:
+        self.problem, self.policy, self.delta, self.shares = problem, policy, delta, shares
+        self.gamma, self.stages = threshold(problem, delta), list(policy.plan(problem))
+        self._estimators: dict[Hypotheses, Callable[[Generator, Array], StageRun]] = {}
+        # If the hypotheses of a stage are very unlikely, most of its samples can be those of runs
+        # that came there in error. The mistakes are then followed on, each with its weight.
+        least = min(problem.prior[list(stage.alive)].sum() for stage in self.stages)
+        self._continues = least < 1 / problem.n_hypotheses
+        # Runs can speak for other truths where earlier stages have not told them apart.
+        self._untouched = {self.stages[0].alive}
+        for stage in self.stages:
+            if stage.alive in self._untouched:
+                laws = problem.law_labels[stage.action]
+                self._untouched |= {c for c in stage.clusters if np.ptp(laws[list(c)]) == 0}
+
+    def run(self, rng: Generator, truth: Array) -> Trials:
+        """Simulate one trial under each entry of `truth`."""
+        trials, count = Trials.empty(len(truth), self.problem.n_hypotheses), len(truth)
+        real = np.ones(count, dtype=bool)
+        waiting = {self.stages[0].alive: Arrivals(np.arange(count), np.ones(count), real, ~real)}
+        for stage in self.stages:  # each comes after the one that leads to it
+            if (runs := waiting.pop(stage.alive, None)) is None:
+                continue
+            ended = self._run_stage(stage, rng, truth[runs.trial])
+            self._account(trials, stage, runs, ended, truth)
+            runs, winner = self._leaving(stage, runs, ended, truth)
+            for cluster in np.unique(winner[winner >= 0]):
+                group = Arrivals(*(column[winner == cluster] for column in runs))
+                if following := self.policy.plan(self.problem).after(stage, cluster):
+                    switched = np.full(len(group.trial), following.action != stage.action)
+                    waiting[following.alive] = group._replace(switched=switched)
+                else:
+                    trials.decision[group.trial[group.real]] = stage.clusters[cluster][0]
+        return trials
+
+    def _account(
+        self, trials: Trials, stage: Stage, runs: Arrivals, ended: StageRun, truth: Array
+    ) -> None:
+        """Add a stage's samples, switches, cost and risk to its trials."""
+        trials.taken[runs.trial[runs.real]] += ended.samples[runs.real]
+        cost = ended.samples * self.problem.costs[stage.action]
+        cost = cost + runs.switched * self.problem.switch_cost
+        for total, spent in zip(trials.spent, (ended.samples, runs.switched, cost)):
+            total += np.bincount(runs.trial, runs.weight * spent, len(total))
+        erring = runs.trial[ended.mistakes.trial]
+        np.add.at(trials.risk, (erring, truth[erring]), ended.mistakes.weight)
+        if ended.risks is not None:
+            alive = np.array(stage.alive)
+            at = np.flatnonzero(np.isin(truth[runs.trial], alive))
+            trial = runs.trial[at]
+            trials.risk[np.ix_(trial, alive)] += ended.risks[at] * self.shares[truth[trial], None]
+
+    def _leaving(
+        self, stage: Stage, runs: Arrivals, ended: StageRun, truth: Array
+    ) -> tuple[Arrivals, Array]:
+        """The runs that go on, with their winners: the real ones, and any new continuations."""
+        if not self._continues or ended.risks is not None:
+            return runs, ended.winner
+        own = stage.cluster_numbers(len(self.shares))[truth[runs.trial]]
+        erred = (own >= 0) & (own != ended.winner)  # its continuations now count in its place
+        runs = runs._replace(weight=np.where(erred, 0, runs.weight))
+        at, winner, weight = ended.mistakes
+        continuations = Arrivals(runs.trial[at], weight, *np.zeros((2, len(at)), dtype=bool))
+        return Arrivals(*map(np.concatenate, zip(runs, continuations))), np.r_[ended.winner, winner]
+
+    def _estimator(self, stage: Stage) -> Callable[[Generator, Array], StageRun]:
+        """What runs a stage for some truths, and weighs its errors."""
+        analysed = self.policy.stages(self.problem)[stage.alive]
+        if self.policy.fixed_sample_size:
+            return FixedRuns(analysed, self.gamma, self.shares).run
+        mixtures = Mixtures(
+            analysed, self.gamma, error_bounds(self.problem, self.policy, self.delta)
+        )
+        if stage.alive in self._untouched and mixtures.is_exact and not self._continues:
+            return partial(run_for_all_truths, mixtures, self.shares)
+        return partial(run_twice, mixtures)
+
+    def _run_stage(self, stage: Stage, rng: Generator, truth: Array) -> StageRun:
+        estimator = self._estimators.get(stage.alive) or self._estimator(stage)
+        if self.problem.n_hypotheses <= MOST_KEPT:
+            self._estimators[stage.alive] = estimator
+        return estimator(rng, truth)
