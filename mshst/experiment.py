@@ -13,6 +13,7 @@ from .policy import Policy
 from .problem import Problem, paper_problem
 from .simulation.driver import Run
 from .simulation.workers import run_each
+from .theory import bayes_risk
 
 DELTAS = tuple(1 / 10**power for power in range(1, 11))
 
@@ -101,7 +102,7 @@ def paper_experiment(
         tables.append(compare(problem, policies, grid, **options))
         tables[-1].insert(0, "family", family)
     table = pd.concat(tables, ignore_index=True)
-    cost = table["delta"] / n_hypotheses**2
-    table["abr_at_target"] = cost * table["samples"] + table["delta"]
-    table["abr_at_target_stderr"] = cost * table["samples_stderr"]
+    delta = table["delta"]
+    table["abr_at_target"] = bayes_risk(n_hypotheses, delta, table["samples"], delta)
+    table["abr_at_target_stderr"] = bayes_risk(n_hypotheses, delta, table["samples_stderr"], 0)
     return table

@@ -78,6 +78,10 @@ class LiveTest(ABC):
             raise ValueError("the test has decided, and has no action to skip")
         self._record_skip(self.action)
 
+    def may_go_on(self) -> bool:
+        """For subclasses: whether a history may hold more observations than those so far."""
+        return self.action is not None
+
     def set_aside(self, action: int) -> None:
         """For subclasses: move on without this action, or raise and change nothing."""
         raise ValueError("this policy cannot skip an action. Use Lookahead(), which can")
@@ -92,7 +96,7 @@ class LiveTest(ABC):
             state += ", the likeliest when the actions ran out" if self.exhausted else ""
         else:
             state = f"next action {self.problem.actions[self.action or 0]}"
-        return f"<LiveTest: {self.samples} samples, {state}>"
+        return f"<LiveTest: {checks.counted(self.samples, 'sample')}, {state}>"
 
     def _record(self, action: int, observation: Any) -> None:
         try:
@@ -213,7 +217,7 @@ class Policy(ABC):
         for number, pair in enumerate(history):
             try:
                 action, observation = pair
-                if test.action is None:
+                if not test.may_go_on():
                     raise ValueError("the test has already decided")
                 if checks.whole("action", action, 0) >= problem.n_actions:
                     raise ValueError(f"the problem has no action {action}")

@@ -9,7 +9,7 @@ constants of the assumptions (A1) and (A2).
 
 import math
 from functools import cached_property
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -25,6 +25,11 @@ from .problem import Problem
 def threshold(problem: Problem, delta: float) -> float:
     """The paper's γ = log(H/δ), in nats."""
     return math.log(problem.n_hypotheses) - math.log(delta)
+
+
+def bayes_risk(n_hypotheses: float, delta: Any, samples: Any, error: Any) -> Any:
+    """Equation (1), the average Bayes risk (ABR): δ/H² · E[N] + p_e."""
+    return delta * (samples / n_hypotheses**2) + error
 
 
 class Rivals(NamedTuple):

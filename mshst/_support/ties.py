@@ -10,3 +10,8 @@ SLACK = 1e-9  # quantities this close, relatively, are equal
 def first_best(scores: Array) -> Array:
     """The lowest index of the largest non-negative score, along the last axis."""
     return np.argmax(scores >= scores.max(axis=-1, keepdims=True) * (1 - SLACK), axis=-1)
+
+
+def first_likeliest(loglik: Array) -> Array:
+    """The lowest index of the largest log-likelihood, along the last axis."""
+    return np.argmax(loglik >= loglik.max(axis=-1, keepdims=True) - SLACK, axis=-1)

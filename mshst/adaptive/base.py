@@ -68,7 +68,7 @@ class Bayesian(Adaptive):
 
     def decide_runs(self, problem: Problem, loglik: Array, delta: float) -> Array:
         best = likeliest(problem, loglik)
-        return np.where(posterior_error(problem, loglik, best) <= delta, best, -1)
+        return np.where(posterior_error(problem, loglik, best) <= delta * (1 + SLACK), best, -1)
 
 
 class AdaptiveTest(LiveTest):
@@ -86,6 +86,13 @@ class AdaptiveTest(LiveTest):
         run.loglik[0] = accumulate(run.loglik[0], log_f, x)
         run.use(np.array([0]), np.array([action]))
         self._move_to(run)
+
+    def may_go_on(self) -> bool:
+        """Also if it stopped exactly at δ, where rounding let releases up to 0f89acc go on."""
+        if self.action is not None or self.exhausted:
+            return not self.exhausted
+        stricter = self._delta * (1 - 2 * SLACK)
+        return bool(self._policy.decide_runs(self.problem, self._run.loglik, stricter)[0] < 0)
 
     def set_aside(self, action: int) -> None:
         run = self._run.rows(np.zeros(1, dtype=int))

@@ -7,6 +7,7 @@ from numpy.random import Generator
 
 from .._support import Array, checks
 from .._support.cache import remembered
+from .._support.ties import first_likeliest
 from ..families.categorical import pick
 from ..problem import Problem
 from .base import Adaptive
@@ -45,7 +46,7 @@ class Chernoff(Adaptive):
         return f"{type(self).__name__}({'' if self.redraw == 1 else f'redraw={self.redraw:g}'})"
 
     def choose(self, problem: Problem, loglik: Array, rng: Generator) -> Array:
-        leaders, which = np.unique(loglik.argmax(axis=1), return_inverse=True)
+        leaders, which = np.unique(first_likeliest(loglik), return_inverse=True)
         mixtures = _mixtures(problem)
         for leader in set(leaders.tolist()) - mixtures.keys():
             mixtures[leader] = _mixture(problem, leader)

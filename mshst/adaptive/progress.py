@@ -5,6 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from .._support import Array
+from .._support.ties import first_likeliest
 from ..problem import Problem
 
 
@@ -55,7 +56,7 @@ class Progress(NamedTuple):
 
 def likeliest(problem: Problem, loglik: Array) -> Array:
     """Each run's most probable hypothesis."""
-    return (loglik + np.log(problem.prior)).argmax(axis=1)
+    return first_likeliest(loglik + np.log(problem.prior))
 
 
 def relative_posterior(problem: Problem, loglik: Array) -> Array:

@@ -58,11 +58,13 @@ class AdaptiveRuns:
 
         sampled = [played.loglik + np.log(self.shares), log_g + owners.log_shares(self.shares)]
         weights = balance_weights(played.loglik, np.hstack(sampled))
-        risk = np.where(np.arange(len(self.shares)) != played.decision[:, None], weights, 0)
-        risk[again] += risk[count:]
-        risk = risk[:count] * self.shares[truth, None]
+        lost = np.arange(len(self.shares)) != played.decision[:, None]
+        ran_out = np.where(played.exhausted, weights @ self.problem.prior, 0)
+        events = np.column_stack([ran_out, np.where(lost, weights, 0)])
+        events[again] += events[count:]
+        events = events[:count] * self.shares[truth, None]
         spent = played.spent[:, :count]
-        return Trials(spent[0], played.decision[:count], spent, risk)
+        return Trials(spent[0], played.decision[:count], spent, events[:, 1:], events[:, 0])
 
     def _draw(
         self, rng: Generator, action: int, truth: Array, proposal: Array, steps: int

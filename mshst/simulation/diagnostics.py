@@ -1,31 +1,128 @@
 """Reasons not to believe an estimate: few trials carry it, or the counted errors contradict it."""
 
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 from scipy.special import bdtr, bdtrc
 
+from .._support import Array, checks
+from ..families import Exponential, Normal
 from ..families.checking import FALSE_ALARM, examine
 from ..families.tiltable import Tiltable
 from ..multistage import MultiStage
-from ..policy import Policy
+from ..policy import Policy, StagePolicy
 from ..problem import Problem
 from ..theory import analyse, threshold
 from .rare_errors.exhaustion import COMMON, exhaustion_tilts
-from .rare_errors.proposals import nearest_rivals
-from .results import ERROR, SAMPLES, Result
+from .rare_errors.proposals import nearest_rivals, needed_leads
+from .results import ERROR, RISKS, SAMPLES, Result
 from .tally import Tally
 
 FEW_TRIALS = 12  # with a smaller effective sample size, a standard error says little
+FEW_FOR_A_ROW = 5  # the same for one hypothesis's error, of which there are many to check
+WELL_COUNTED = 30  # wrong decisions, with which plain runs show what follows an error
+NOTICEABLE = 10  # an error under this many times what the runs may have missed rests on the tilts
+JUMP = 3.0  # nats of evidence in a single outcome
 WELL_SEEN = 500  # trials that must come near an error for its estimate to be sound without a tilt
 BOUND_SLACK = 5  # the bounds on an error overstate it about this many times
 LEEWAY = 6  # standard errors by which an estimate may be off before it is held against the count
 
 
+class Warnings(NamedTuple):
+    """What to warn of with the averages, and with `by_hypothesis`."""
+
+    totals: list[str]
+    rows: list[str]
+
+
 def diagnose(
+    problem: Problem,
+    policy: Policy,
+    delta: float,
+    tally: Tally,
+    trials: int,
+    after_an_error: Array,
+    undecided: Array,
+) -> Warnings:
+    """Check a simulation's estimates.
+
+    By truth, `after_an_error` is the length of a stage that was not continued into, and `undecided`
+    says whether any trial was given up.
+    """
+    subject, risks = f"{policy!r} at delta={delta:g}", tally.total(RISKS, np.ones(len(undecided)))
+    found = Warnings(_thinly_sampled(problem, tally, policy, delta, trials), [])
+
+    def name(hypotheses: Array) -> str:
+        return checks.listed([problem.hypotheses[h] for h in np.flatnonzero(hypotheses)])
+
+    if (few := (risks.value > 0) & (risks.effective_size < FEW_FOR_A_ROW)).any():
+        found.rows.append(
+            "only a few trials carry the error of these hypotheses, so its standard error cannot "
+            f"be trusted: {name(few)}. Use more trials."
+        )
+
+    is_seen = (risks.value * tally.trials[:, 0] > WELL_COUNTED) & ~undecided
+    for missed, row_stderr, total, cause in [
+        (
+            np.where(is_seen, 0, risks.value * after_an_error),
+            tally.stderr()[:, SAMPLES],
+            tally.total(SAMPLES, problem.prior),
+            "a rare wrong stage leads to a very long one, so the samples",
+        ),
+        (
+            _errors_by_a_jump(problem, policy, delta, tally.trials[:, 0], risks.value),
+            risks.conservative_stderr(),
+            tally.total(ERROR, np.ones(len(undecided))),
+            "one outcome can all but rule out a hypothesis, and the trials can miss the rare paths "
+            "on which that lets a rival win. So the error",
+        ),
+    ]:
+        warning = f"{cause} may be far too low, and the standard error cannot be trusted."
+        if problem.prior @ missed > total.stderr:
+            found.totals.append(f"{subject}: {warning}")
+        if (affected := missed > row_stderr).any():
+            found.rows.append(f"under {name(affected)}, {warning}")
+    return found
+
+
+def _errors_by_a_jump(
+    problem: Problem, policy: Policy, delta: float, trials: Array, errors: Array
+) -> Array:
+    """For each truth, how much error may lie on paths that neither runs nor tilts come near.
+
+    A path on which j gains its lead over i is exp(lead) times likelier under j, so what the runs
+    under j missed adds about exp(−lead) / trials at most. An estimate near or below that rests on
+    the tilts. They follow the drifts, and can overlook how a jump takes j past a third hypothesis.
+    """
+    count, missed = len(errors), np.zeros(len(errors))
+    is_steady = np.array([isinstance(family, Normal | Exponential) for family in problem.families])
+    if (
+        count < 3
+        or is_steady.all()
+        or (isinstance(policy, StagePolicy) and policy.fixed_sample_size)
+    ):
+        return missed
+    unseen = np.exp(-needed_leads(problem, policy, delta).clip(0)) / trials
+    np.fill_diagonal(unseen, 0)
+    steady_laws = problem.law_labels[is_steady]
+    for i in np.flatnonzero(errors < NOTICEABLE * unseen.max(axis=1)):
+        # The rivals that can gain on i together with another, and those that can jump.
+        has_company = (steady_laws != steady_laws[:, [i]]).any(axis=0)
+        can_jump = np.zeros(count, dtype=bool)
+        for action in np.flatnonzero(~is_steady):
+            log_mass = problem.families[action].log_node_masses
+            log_mass = log_mass[:, log_mass[i] > -np.inf]  # the outcomes that i can give
+            gains = log_mass > log_mass[i]
+            has_company |= (gains & (gains.sum(axis=0) > 1)).any(axis=1)
+            can_jump |= (log_mass > log_mass.min(axis=0) + JUMP).any(axis=1)
+        missed[i] = unseen[i, has_company & can_jump].max(initial=0)
+    return np.where(errors < NOTICEABLE * missed, missed, 0)
+
+
+def _thinly_sampled(
     problem: Problem, tally: Tally, policy: Policy, delta: float, trials: int
 ) -> list[str]:
-    """A warning for each estimate that rests on a few of the trials."""
+    """A warning for each average that rests on a few of the trials, or on none."""
     error, found = tally.total(ERROR, np.ones(problem.n_hypotheses)), []
     subject = f"{policy!r} at delta={delta:g}"
     for name, total in ("error", error), ("samples", tally.total(SAMPLES, problem.prior)):
@@ -83,7 +180,7 @@ def check_against_count(problem: Problem, result: Result) -> None:
     so_few, so_many = bdtr(wrong, trials, low), bdtrc(wrong - 1, trials, high) if wrong else 1
     if so_few > FALSE_ALARM and so_many > FALSE_ALARM:  # neither holds for NaN
         return
-    findings = [examine(family).p_value for family in problem.families]
+    findings = [examine(family).p_value for family in problem.given_families]
     raise ValueError(
         f"the likelihoods put the error at {value:.3g}, but {wrong:,} of {trials:,} trials decided "
         "wrongly. So some samples do not follow their log_density, and those of action "

@@ -13,6 +13,7 @@ from ..policy import Policy, StagePolicy, check_call
 from ..problem import Problem
 from .adaptive import AdaptiveRuns
 from .diagnostics import check_against_count, diagnose
+from .rare_errors.continuations import Aftermath, aftermath
 from .results import Result, quantities, summarise
 from .staged import StageRuns
 from .tally import Tally
@@ -67,7 +68,7 @@ def simulate(
     Warns
     -----
     UserWarning
-        If a few trials carry a whole estimate, so that its standard error cannot be trusted.
+        If an estimate may be off by more than its standard error says.
     """
     run = Run(problem, policy, delta, trials, seed, max_work)
     result, messages = run.measure(n_jobs, progress)
@@ -99,6 +100,9 @@ class Run:
         task = f"Simulating {self.trials:.3g} trials of about {length:.2g} samples"
         self.work = forecast.work(expected, self.batch)
         affordable(task, self.work, max_work)
+        self.aftermath = Aftermath(False, np.zeros(problem.n_hypotheses))
+        if isinstance(policy, StagePolicy):
+            self.aftermath = aftermath(problem, policy, self.delta, expected)
 
     def measure(self, n_jobs: int = 1, progress: bool | None = False) -> tuple[Result, list[str]]:
         """The result, and the warnings that go with it."""
@@ -120,9 +124,21 @@ class Run:
                     shown.update(len(samples))
         assert tally is not None
         drawn = slice(self.trials)
-        result = summarise(self.problem, tally, taken[drawn], truth[drawn], decisions[drawn])
+        undecided = np.bincount(truth[decisions < 0], minlength=len(self.shares)) > 0
+        found = diagnose(
+            self.problem,
+            self.policy,
+            self.delta,
+            tally,
+            self.trials,
+            self.aftermath.unseen,
+            undecided,
+        )
+        result = summarise(
+            self.problem, tally, taken[drawn], truth[drawn], decisions[drawn], found.rows
+        )
         check_against_count(self.problem, result)
-        return result, diagnose(self.problem, tally, self.policy, self.delta, self.trials)
+        return result, found.totals
 
     def _truths(self) -> Array:
         """`trials` draws from the prior, followed by whatever more each hypothesis needs."""
@@ -135,7 +151,9 @@ class Run:
         if isinstance(self.policy, Adaptive):
             return AdaptiveRuns(self.problem, self.policy, self.delta, self.shares)
         assert isinstance(self.policy, StagePolicy)
-        return StageRuns(self.problem, self.policy, self.delta, self.shares)
+        return StageRuns(
+            self.problem, self.policy, self.delta, self.shares, self.aftermath.is_continued
+        )
 
 
 def _fewest_trials(prior: Array, forecast: Workload, trials: int) -> Array:

@@ -8,13 +8,13 @@ from typing import NamedTuple
 import numpy as np
 import pandas as pd
 
-from .._support import Array, checks
+from .._support import Array
 from ..problem import Problem
+from ..theory import bayes_risk
 from .tally import Tally
 
-SAMPLES, SWITCHES, COST, ERROR, ABR = range(5)  # the columns of a tally
-RISKS = slice(5, None)  # and after those, one for each hypothesis
-FEW_FOR_A_ROW = 5  # a hypothesis whose error rests on fewer trials than this is named in a warning
+SAMPLES, SWITCHES, COST, ERROR, ABR, EXHAUSTED = range(6)  # the columns of a tally
+RISKS = slice(6, None)  # and after those, one for each hypothesis
 
 
 class Estimate(NamedTuple):
@@ -54,6 +54,9 @@ class Result:
         E[N]; the error probability p_e, averaged over the prior; the average Bayes risk
         δ/H² · E[N] + p_e of equation (1); the number of changes of action; and what the samples and
         those changes cost. Each has `value` and `stderr`.
+    exhausted : Estimate
+        The probability that the actions run out before δ is reached, averaged over the prior. δ
+        does not hold for those runs. It is 0 for a problem without `max_uses`.
     trial_samples : ndarray of float
         Each trial's N. Floats cannot overflow, and are exact up to 2⁵³.
     trial_truths, trial_decisions : ndarray of int
@@ -66,21 +69,18 @@ class Result:
     abr: Estimate
     switches: Estimate
     cost: Estimate
+    exhausted: Estimate
     trial_samples: Array = field(repr=False)
     trial_truths: Array = field(repr=False)
     trial_decisions: Array = field(repr=False)
     _rows: pd.DataFrame = field(repr=False)
-    _unreliable: list[str] = field(repr=False)
+    _row_warnings: list[str] = field(repr=False)
 
     @property
     def by_hypothesis(self) -> pd.DataFrame:
         """The `error` and `samples` when each hypothesis is true, each with its `_stderr`."""
-        if self._unreliable:
-            warnings.warn(
-                "only a few trials carry the error of these hypotheses, so its standard error "
-                f"cannot be trusted: {checks.listed(self._unreliable)}. Use more trials.",
-                stacklevel=2,
-            )
+        for message in self._row_warnings:
+            warnings.warn(message, stacklevel=2)
         return self._rows.copy()
 
 
@@ -93,23 +93,31 @@ class Trials(NamedTuple):
     # A column per hypothesis. Average it over each truth's trials, and add up those averages, for
     # an unbiased estimate of that hypothesis's error.
     risk: Array
+    exhausted: Array  # the same, for the chance that the actions run out, averaged over the prior
 
     @classmethod
     def empty(cls, count: int, n_hypotheses: int) -> "Trials":
         """Trials that have not begun."""
         risk = np.zeros((count, n_hypotheses))
-        return cls(np.zeros(count), np.full(count, -1), np.zeros((3, count)), risk)
+        return cls(np.zeros(count), np.full(count, -1), np.zeros((3, count)), risk, np.zeros(count))
 
 
 def quantities(problem: Problem, delta: float, trials: Trials, truth: Array) -> Array:
     """The values to tally, a row per trial. The error and the ABR already include the prior."""
     error = trials.risk @ problem.prior
-    abr = delta * (trials.spent[SAMPLES] / problem.n_hypotheses**2) * problem.prior[truth] + error
-    return np.column_stack([*trials.spent, error, abr, trials.risk])
+    abr = bayes_risk(
+        problem.n_hypotheses, delta, trials.spent[SAMPLES] * problem.prior[truth], error
+    )
+    return np.column_stack([*trials.spent, error, abr, trials.exhausted, trials.risk])
 
 
 def summarise(
-    problem: Problem, tally: Tally, samples: Array, truths: Array, decisions: Array
+    problem: Problem,
+    tally: Tally,
+    samples: Array,
+    truths: Array,
+    decisions: Array,
+    row_warnings: list[str],
 ) -> Result:
     """The result of a tally of `quantities`, with the trials that were drawn from the prior."""
 
@@ -118,23 +126,23 @@ def summarise(
         return Estimate(float(total.value.clip(means.min(), means.max())), float(total.stderr))
 
     each = np.ones(problem.n_hypotheses)
-    error, abr, risks = (tally.total(columns, each) for columns in (ERROR, ABR, RISKS))
+    error, abr, ran_out, risks = (tally.total(at, each) for at in (ERROR, ABR, EXHAUSTED, RISKS))
     rows = {
         "error": risks.value.clip(max=1),
         "error_stderr": risks.conservative_stderr(),
         "samples": tally.mean[:, SAMPLES],
         "samples_stderr": tally.stderr()[:, SAMPLES],
     }
-    unreliable = np.flatnonzero((risks.value > 0) & (risks.effective_size < FEW_FOR_A_ROW))
     return Result(
         samples=spent(SAMPLES),
         error=Estimate(float(error.value), float(error.conservative_stderr())),
         abr=Estimate(float(abr.value), float(max(abr.stderr, error.one_trial()))),
         switches=spent(SWITCHES),
         cost=spent(COST),
+        exhausted=Estimate(min(float(ran_out.value), 1.0), float(ran_out.conservative_stderr())),
         trial_samples=samples,
         trial_truths=truths,
         trial_decisions=decisions,
         _rows=pd.DataFrame(rows, index=pd.Index(problem.hypotheses, name="hypothesis")),
-        _unreliable=[problem.hypotheses[h] for h in unreliable],
+        _row_warnings=row_warnings,
     )

@@ -32,17 +32,20 @@ class Arrivals(NamedTuple):
 
 
 class StageRuns:
-    """The simulator of one policy with a plan. `shares` is each truth's share of the runs."""
+    """The simulator of one policy with a plan.
 
-    def __init__(self, problem: Problem, policy: StagePolicy, delta: float, shares: Array) -> None:
+    `shares` is each truth's share of the runs. If it `continues`, each weighted error goes on
+    through the later stages, and what it spends there counts with that weight.
+    """
+
+    def __init__(
+        self, problem: Problem, policy: StagePolicy, delta: float, shares: Array, continues: bool
+    ) -> None:
+        self._continues = continues
         self.problem, self.policy, self.delta, self.shares = problem, policy, delta, shares
         self.gamma, self.stages = threshold(problem, delta), list(policy.plan(problem))
         self._estimators: dict[Hypotheses, Callable[[Generator, Array], StageRun]] = {}
-        # If the hypotheses of a stage are very unlikely, most of its samples can be those of runs
-        # that came there in error. The mistakes are then followed on, each with its weight.
-        least = min(problem.prior[list(stage.alive)].sum() for stage in self.stages)
-        self._continues = least < 1 / problem.n_hypotheses
-        # Runs can speak for other truths where earlier stages have not told them apart.
+        # A run counts for other truths too, where earlier stages have not told them apart.
         self._untouched = {self.stages[0].alive}
         for stage in self.stages:
             if stage.alive in self._untouched:

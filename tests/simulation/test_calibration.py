@@ -8,7 +8,7 @@ from scipy import stats
 
 import exact
 import mshst
-from helpers import P_VALUE
+from helpers import P_VALUE, even_if_flagged
 
 POLICIES = [
     mshst.MultiStage(0),
@@ -78,6 +78,7 @@ def misses(case, policy, cases):
 
 @pytest.mark.parametrize("case", [normal_case, table_case])
 @pytest.mark.parametrize("policy", POLICIES, ids=repr)
+@even_if_flagged
 def test_estimates_are_calibrated(case, policy):
     z = np.abs(list(misses(case, policy, range(CASES))))
     assert z.max() < stats.norm.isf(P_VALUE / 2 / len(z))

@@ -11,8 +11,10 @@ from helpers import (
     P_VALUE,
     POLICIES,
     Z,
+    any_units,
     assert_agrees,
     assert_error_matches_count,
+    even_if_flagged,
     mean_of,
     problems,
     run_live,
@@ -159,6 +161,8 @@ def test_every_policy_simulates_as_it_runs_live_on_mixed_families(policy):
     ids=["normal", "dirichlet", "multinomial", "uniform", "unlike"],
 )
 @pytest.mark.parametrize("policy", [p for p in POLICIES if p != mshst.GJL()], ids=repr)
+@any_units
+@even_if_flagged
 def test_scipy_laws_work_everywhere(laws, policy):
     problem = Problem([mshst.FromScipy(laws), Normal([0, 0.3, 0.3])])
     result = simulate(problem, policy, 0.2, 500)
@@ -170,6 +174,8 @@ def test_scipy_laws_work_everywhere(laws, policy):
 
 
 @given(problems(), st.floats(0, 2), st.sampled_from([0.3, 0.03]))
+@any_units
+@even_if_flagged
 def test_the_estimated_error_is_the_counted_one(problem, epsilon, delta):
     for policy in MultiStage(epsilon), CertifiedMultiStage(epsilon), mshst.GJL():
         result = simulate(problem, policy, delta, 3000)
@@ -180,6 +186,8 @@ def test_the_estimated_error_is_the_counted_one(problem, epsilon, delta):
 
 
 @given(problems(), st.floats(0, 2), st.sampled_from([0.3, 1e-3, 1e-12]))
+@any_units
+@even_if_flagged
 def test_the_error_never_exceeds_its_bound(problem, epsilon, delta):
     for policy in MultiStage(epsilon), CertifiedMultiStage(epsilon), mshst.GJL():
         error = simulate(problem, policy, delta, 2000).error
@@ -188,6 +196,8 @@ def test_the_error_never_exceeds_its_bound(problem, epsilon, delta):
 
 
 @given(problems(), st.floats(0, 5))
+@any_units
+@even_if_flagged
 def test_guaranteed_policies_keep_delta_by_plain_counting(problem, epsilon):
     for policy in CertifiedMultiStage(epsilon), mshst.Chernoff(), mshst.PosteriorGreedy():
         result = simulate(problem, policy, 0.1, 2000)
@@ -216,6 +226,7 @@ def test_standard_errors_match_the_spread_over_seeds(policy):
     ],
     ids=["uninformative", "impossible"],
 )
+@even_if_flagged
 def test_a_trial_ends_when_its_eliminated_truth_lets_nobody_win(table):
     second = Categorical(table)
     result = simulate(Problem([Normal([0, 0, 1.5]), second]), MultiStage(0), 0.9, 2000)

@@ -53,7 +53,7 @@ class Mixtures:
         self.chance[theory.alive] = np.clip(part / ENOUGH, LEAST_CHANCE, 1)
 
     @cached_property
-    def _log_promise(self) -> Array:
+    def _log_priority(self) -> Array:
         """How much each rival seems to matter: likely winners and near rivals matter more."""
         *_, starts, counts = self.theory.rivals
         nearness = 1 / self.theory.rate
@@ -64,7 +64,7 @@ class Mixtures:
     def _nearest(self) -> Array:
         """The rows of each truth's most promising rivals, with the last repeated if too few."""
         i, *_, starts, counts = self.theory.rivals
-        order = np.lexsort((-self._log_promise, i))
+        order = np.lexsort((-self._log_priority, i))
         ranks = np.minimum(np.arange(min(NEAREST, counts.max())), counts[:, None] - 1)
         return order[starts[:, None] + ranks]
 
@@ -100,7 +100,7 @@ class Mixtures:
         """Every rival's law, tilted by ρ if the family allows, and then the best tilts."""
         theory, (i, *_, starts, counts) = self.theory, self.theory.rivals
         rows, theta = np.arange(len(i)), theory.exponent
-        log_share = _normalised(self._log_promise, starts, counts)
+        log_share = _normalised(self._log_priority, starts, counts)
         if self._tilts is None:
             return self._components(rows, theta, log_share)
         nearest, tilts = self._tilts

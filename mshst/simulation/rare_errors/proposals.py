@@ -7,6 +7,7 @@ from ...adaptive.base import Adaptive, Bayesian
 from ...adaptive.mixture import best_rates
 from ...families import Family
 from ...families.tiltable import Tiltable
+from ...policy import Policy
 from ...problem import Problem
 from ...theory import threshold
 from .exhaustion import COMMON, exhaustion_tilts
@@ -18,7 +19,7 @@ class Proposals:
     """The pairs (truth, rival) that need a proposal, and each one's law under every action."""
 
     def __init__(self, problem: Problem, policy: Adaptive, delta: float) -> None:
-        leads = _leads(problem, policy, delta)
+        leads = needed_leads(problem, policy, delta)
         i, j = nearest_rivals(problem, leads)
         theta, needed = _to_a_lead(problem, i, j, leads)  # θ has a row per action
         i, j, theta = i[needed], j[needed], theta[:, needed]
@@ -37,7 +38,7 @@ class Proposals:
             self.laws = [_laws(f, i, j, tilts) for f, tilts in zip(problem.families, theta)]
 
 
-def _leads(problem: Problem, policy: Adaptive, delta: float) -> Array:
+def needed_leads(problem: Problem, policy: Policy, delta: float) -> Array:
     """The lead in log-likelihood that j needs over i, at [i, j]."""
     if isinstance(policy, Bayesian):
         return np.log(problem.prior)[:, None] - np.log(problem.prior) - np.log(delta)

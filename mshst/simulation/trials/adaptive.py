@@ -22,6 +22,7 @@ class Played(NamedTuple):
     spent: Array  # rows of samples, switches and cost
     decision: Array  # -1 for a run that had not decided when patience ran out
     loglik: Array
+    exhausted: Array  # whether its actions ran out
 
 
 def play(
@@ -36,15 +37,17 @@ def play(
     """Take this many runs to their decisions, or to `patience` samples."""
     runs, spent = Progress.begin(problem, count), np.zeros((3, count))
     decision, running, steps = np.full(count, -1), np.arange(count), 0
+    exhausted = np.zeros(count, dtype=bool)
     while True:
         now = runs.rows(running)
         decision[running] = policy.decide_runs(problem, now.loglik, delta)
         stuck = (decision[running] < 0) & now.exhausted(problem, delta)
         decision[running[stuck]] = likeliest(problem, now.loglik[stuck])
+        exhausted[running[stuck]] = True
         going = decision[running] < 0
         running, now = running[going], now.rows(going)
         if not len(running) or steps > patience:
-            return Played(spent, decision, runs.loglik)
+            return Played(spent, decision, runs.loglik, exhausted)
 
         actions = policy.next_actions(problem, now, delta, rng)
         switched = (now.previous != actions) & (now.previous >= 0)

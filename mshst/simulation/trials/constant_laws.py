@@ -12,7 +12,7 @@ from ...families.summable import Summable
 from ...theory import StageTheory
 
 
-def first_surprise(
+def rule_out_constants(
     theory: StageTheory,
     constant: Array,
     rng: Generator,

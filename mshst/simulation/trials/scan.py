@@ -16,6 +16,11 @@ FEWEST_STEPS = 4  # samples that a trial draws in one round; it doubles while th
 IDLE_SAMPLES, IDLE_STAGES = 1000, 100
 
 
+def patience(theory: StageTheory, gamma: float) -> float:
+    """The samples for which a lead may stand still."""
+    return float(IDLE_SAMPLES + IDLE_STAGES * gamma / theory.rate.min())
+
+
 def scan(
     theory: StageTheory, rng: Generator, gamma: float, source: Family, laws: Array
 ) -> tuple[Array, Array, Array]:
@@ -23,7 +28,7 @@ def scan(
     n, idle, winner = np.zeros(len(laws)), np.zeros(len(laws)), np.full(len(laws), -1)
     loglik = np.zeros((len(laws), len(theory.alive)))
     columns = theory.alive.searchsorted(theory.contestants.hypotheses)
-    patience = IDLE_SAMPLES + IDLE_STAGES * gamma / theory.rate.min()
+    most_idle = patience(theory, gamma)
     running, steps = np.arange(len(laws)), FEWEST_STEPS
     while len(running):
         x = source.draw_rows(rng, np.tile(laws[running], steps))
@@ -44,7 +49,7 @@ def scan(
         winner[running[won]] = scores[last, each].argmax(axis=-1)[won]
 
         idle[running] = np.where(still, idle[running] + steps, 0)
-        running = running[~done & (idle[running] < patience)]
+        running = running[~done & (idle[running] < most_idle)]
         room = CHUNK // (len(running) * len(theory.family) + 1)
         steps = max(FEWEST_STEPS, min(2 * steps, room))
     return n, winner, loglik

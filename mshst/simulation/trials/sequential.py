@@ -11,7 +11,7 @@ from ..._support.ties import SLACK
 from ...families import Family
 from ...families.summable import Summable
 from ...theory import StageTheory
-from .constant_laws import first_surprise
+from .constant_laws import rule_out_constants
 from .first_passage import FirstPassage
 from .regions import StoppingRegions
 from .scan import scan
@@ -64,7 +64,9 @@ def _by_sums(
     constant = family.sample_variances[contestants] == 0
     n, total, winner = np.zeros(len(laws)), np.zeros(len(laws)), np.full(len(laws), -1)
     if constant.any():
-        n, total, winner = first_surprise(theory, contestants[constant], rng, gamma, source, laws)
+        n, total, winner = rule_out_constants(
+            theory, contestants[constant], rng, gamma, source, laws
+        )
     if not constant.all():
         rest, at = contestants[~constant], np.flatnonzero(winner < 0)
         passage = FirstPassage(

@@ -1,0 +1,104 @@
+"""Paths that no plain trial takes: each estimate is right within its standard error, or warns."""
+
+import math
+import warnings
+
+import numpy as np
+import pytest
+
+import exact
+import mshst
+from helpers import Z, assert_agrees
+from mshst import Bernoulli, Categorical, CertifiedMultiStage, MultiStage, Normal, Problem, simulate
+
+THIRD = [[0.999, 0.001, 0], [0.001, 0.5, 0.499], [0, 0.02, 0.98]]
+
+
+def with_warnings(call):
+    with warnings.catch_warnings(record=True, action="always") as caught:
+        return call(), " ".join(str(warning.message) for warning in caught)
+
+
+def ruin(gamma, up, down):
+    """The error and the mean length of a walk whose steps are log(up/down), with these chances."""
+    steps = math.ceil(gamma / math.log(up / down))
+    error = 1 / (1 + (up / down) ** steps)
+    return error, steps * (1 - 2 * error) / (up - down), steps
+
+
+def slow_after_an_error(q, delta):
+    """A problem whose second stage hardly moves under hypothesis 0, and each truth's samples."""
+    second = Categorical([[q / 2, q / 2, 1 - q], [0.3, 0.1, 0.6], [0.1, 0.3, 0.6]])
+    problem = Problem([Bernoulli([0.1, 0.9, 0.9]), second], prior=[0.6, 0.2, 0.2])
+    error, first, _ = ruin(math.log(3 / delta), 0.9, 0.1)
+    _, usual, steps = ruin(math.log(3 / delta), 0.3, 0.1)
+    return problem, first + np.array([error * steps**2 / q, *[(1 - error) * usual] * 2])
+
+
+def test_a_stage_too_long_to_continue_into_brings_a_warning():
+    problem, samples = slow_after_an_error(1e-4, 1e-4)
+    assert problem.prior @ samples == pytest.approx(36.41, abs=0.005)
+    with pytest.warns(UserWarning, match="rare wrong stage leads to a very long one"):
+        result = simulate(problem, CertifiedMultiStage(0), 1e-4)
+    with pytest.warns(UserWarning, match="under 0, a rare wrong stage"):
+        result.by_hypothesis  # noqa: B018
+
+
+@pytest.mark.parametrize("q", [1e-6, 1e-3, 1e-2, 0.1])
+@pytest.mark.parametrize("delta", [0.1, 1e-3, 1e-6])
+def test_samples_after_an_error_are_right_or_flagged(q, delta):
+    problem, samples = slow_after_an_error(q, delta)
+    result, warned = with_warnings(lambda: simulate(problem, CertifiedMultiStage(0), delta, 2000))
+    rows, rows_warned = with_warnings(lambda: result.by_hypothesis)
+    assert warned or abs(result.samples.value - problem.prior @ samples) < Z * result.samples.stderr
+    assert rows_warned or (abs(rows.samples - samples) < Z * rows.samples_stderr).all()
+    assert q < 0.1 or not warned + rows_warned
+
+
+@pytest.mark.parametrize("gap", [1e-3, 1e-5])
+def test_a_long_stage_that_can_be_bisected_is_continued_into(gap):
+    problem, gamma = Problem([Normal([0, 1, 1]), Normal([0, 0, gap])]), math.log(3e4)
+    (error, _), (first, _) = exact.two_normals(1, -gamma, gamma)
+    second = 2 * gamma * math.tanh(gamma / 2) / gap**2
+    row = simulate(problem, MultiStage(0), 1e-4).by_hypothesis.iloc[0]
+    assert error * second > 10 * first
+    assert_agrees((row.samples, row.samples_stderr), first + error * second)
+
+
+def test_a_dear_action_that_follows_only_an_error_counts_in_the_cost():
+    laws = [Normal([0, 1, 1]), Normal([0, 0, 1])]
+    problem, gamma = Problem(laws, [1 - 2e-9, 1e-9, 1e-9], costs=[1, 1e6]), math.log(3e4)
+    (error, _), (length, _) = exact.two_normals(1, -gamma, gamma)
+    right = length * (1 + 1e6 * (error + 2e-9))
+    assert_agrees(simulate(problem, MultiStage(0), 1e-4).cost, right)
+
+
+@pytest.mark.parametrize("policy", [CertifiedMultiStage(0), mshst.Chernoff()], ids=repr)
+@pytest.mark.parametrize("rare", [1e-6, 0.01])
+@pytest.mark.parametrize(
+    "table",
+    [
+        THIRD,
+        [[0.9997, 0.0003, 0], [0.0005, 0.43, 0.5695], [1e-9, 0.004, 0.996 - 1e-9]],
+        [[0.75, 0.25], [1 - 1e-7, 1e-7], [1e-7, 1 - 1e-7]],
+    ],
+    ids=["ruled out", "nearly ruled out", "two outcomes"],
+)
+def test_an_error_past_a_third_hypothesis_is_right_or_flagged(policy, rare, table):
+    problem = Problem([Categorical(table)], prior=[1 - 2 * rare, rare, rare])
+    errors = exact.table_test(table, exact.threshold_rule(1e-5))[0]
+    result, warned = with_warnings(lambda: simulate(problem, policy, 1e-5, seed=1))
+    rows, rows_warned = with_warnings(lambda: result.by_hypothesis)
+    assert warned or abs(result.error.value - problem.prior @ errors) < Z * result.error.stderr
+    assert rows_warned or (abs(rows.error - errors) < Z * rows.error_stderr).all()
+    if (table, rare) == (THIRD, 1e-6):
+        assert problem.prior @ errors == pytest.approx(9.753e-12, rel=1e-3)
+
+
+@pytest.mark.parametrize("delta", [0.1, 1e-5, 1e-10])
+@pytest.mark.parametrize("draw", [14, 55929])
+def test_the_papers_problem_brings_no_warning(draw, delta):
+    for family in "normal", "exponential":
+        problem = mshst.paper_problem(family, 16, draw)
+        for policy in mshst.GJL(), MultiStage(0), MultiStage(0.1), CertifiedMultiStage(0.1):
+            assert len(simulate(problem, policy, delta, 4000).by_hypothesis) == 16
