@@ -3,6 +3,9 @@
 An independent companion to Vershinin, Cohen and Gurewitz, arXiv 2501.11459. To read the paper's
 algorithms, start with `mshst.reference`, which holds them all in one plain file.
 
+For any problem, they are in `problem` (Section II), `clusters` (III-A), `plan` (line 3),
+`multistage` (Algorithm 1), `gjl`, `theory` (the risk, and Section IV) and `experiment` (Section V).
+
 Each name loads on first use (Scientific Python's SPEC 1), so a live test loads little.
 """
 

@@ -84,7 +84,8 @@ class Distances:
     def clusters(self, radius: float | Array) -> Array:
         """Label the hypotheses that steps of at most `radius` join, with a row per action.
 
-        Laws with different supports are infinitely far apart, whatever their parameters.
+        Laws with different supports never share a cluster. But the steps are taken among all the
+        laws, so two of one support can be joined through a law of another.
         """
         places, heights = self.joins
         cuts = (heights > np.reshape(radius, (-1, 1))).cumsum(axis=1)
@@ -129,7 +130,7 @@ def distances_of(problem: Problem, distance: str) -> Distances:
 
 
 def _fisher_distances(family: Family) -> Array:
-    """√(−8 log BC). For close laws this is Fisher's distance, and for normal ones it is |Δμ|/σ."""
+    """√(−8 log of the Bhattacharyya coefficient), which is Fisher's distance for close laws."""
     i, j = np.nonzero(np.triu(family.law_labels[:, None] != family.law_labels))
     distances = np.zeros((len(family),) * 2)
     if len(i):

@@ -50,12 +50,15 @@ def gjl(stages: dict[Hypotheses, FixedStage], gamma: float) -> Loop:
     alive = next(iter(stages))
     while len(alive) >= 2:
         fixed = stages[alive]
-        n, total, loglik = fixed.size(gamma), 0.0, np.zeros(len(fixed.groups))
-        for _ in range(n):
+        total, counted, loglik = 0.0, 0, np.zeros(len(fixed.groups))
+        for _ in range(fixed.size(gamma)):
             x, log_f = yield fixed.stage
             loglik = accumulate(loglik, log_f[fixed.groups], x)  # only to see who is ruled out
-            total += x
-        alive = fixed.stage.clusters[int(fixed.nearest(loglik, np.array(total / n)))]
+            if not fixed.family.is_no_evidence(x):
+                total, counted = total + x, counted + 1
+        # If nothing counted, the groups tie and the first one wins.
+        winner = int(fixed.nearest(loglik, np.array(total / counted))) if counted else 0
+        alive = fixed.stage.clusters[winner]
     return alive[0]
 
 

@@ -1,7 +1,7 @@
 """Algorithm 1 as published, and a repair that keeps its error below δ for every ε."""
 
 import warnings
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass, field
 from functools import partial
 from typing import Any
@@ -53,22 +53,25 @@ class Clustered(StagePolicy):
 
     epsilon: Any = 0.1
     distance: str = field(default="parameters", kw_only=True)
-    _labels: tuple[str, ...] | None = field(default=None, init=False)  # of a Series of radii
+    _labels: tuple[str, ...] | None = field(default=None, init=False)  # of labelled radii
+    _by_label_only: bool = field(default=False, init=False)  # a mapping has no order to go by
 
     def __post_init__(self) -> None:
         if self.distance not in ("parameters", "fisher"):
             raise ValueError(f"distance must be 'parameters' or 'fisher', not {self.distance!r}")
         epsilon = _checked_epsilon(self.epsilon, isinstance(self, CertifiedMultiStage))
         object.__setattr__(self, "_labels", labels_of(self.epsilon))
+        object.__setattr__(self, "_by_label_only", isinstance(self.epsilon, Mapping))
         object.__setattr__(self, "epsilon", epsilon)
 
     def __repr__(self) -> str:
         distance = ", distance='fisher'" if self.distance == "fisher" else ""
-        return f"{type(self).__name__}(epsilon={self.epsilon!r}{distance})"
+        epsilon = dict(zip(self._labels, self.epsilon)) if self._labels else self.epsilon
+        return f"{type(self).__name__}(epsilon={epsilon!r}{distance})"
 
     def plan(self, problem: Problem) -> Plan:
         epsilon = best_epsilon(problem, self.distance) if self.epsilon == "auto" else self.epsilon
-        if self._labels and are_names(self._labels, problem.actions):
+        if self._labels and (self._by_label_only or are_names(self._labels, problem.actions)):
             by_name = dict(zip(self._labels, self.epsilon))
             epsilon = tuple(in_order("epsilon", by_name, problem.actions))
         return clustered_plan(problem, epsilon, self.distance)
@@ -92,9 +95,10 @@ class MultiStage(Clustered):
 
     Parameters
     ----------
-    epsilon : float or sequence of float
+    epsilon : float, sequence or mapping
         DBSCAN's radius, a plain distance between parameter vectors: one for all actions, or one
-        each. At 0, only identical laws share a cluster.
+        each, in order or by name. At 0, only identical laws share a cluster. Laws with different
+        supports never share one, though two laws can be chained through a law of another support.
     distance : {"parameters", "fisher"}
         The paper compares raw parameters, so their units affect the plan. "fisher" compares
         variance-stabilised ones, which have no units.
@@ -120,7 +124,7 @@ class CertifiedMultiStage(Clustered):
 
     Parameters
     ----------
-    epsilon : float, sequence of float or "auto"
+    epsilon : float, sequence, mapping or "auto"
         As for `MultiStage`. With "auto", the radius with the fewest predicted samples is used;
         ``policy.plan(problem).epsilon`` shows it.
     distance : {"parameters", "fisher"}

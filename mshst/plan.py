@@ -136,7 +136,7 @@ class ClusteredPlan(Plan):
         super().__init__(problem, cluster_labels(problem, epsilon, distance), epsilon)
         self._distance = distance
         self._separation = Separation(distances_of(problem, distance), self.labels)
-        self._gaps_before: dict[Hypotheses, Gaps] = {}  # a head start for the stages to come
+        self._gaps_before: dict[Hypotheses, Gaps] = {}  # each coming stage's parent's, to reuse
 
     def choose(self, alive: Hypotheses) -> Stage:
         """Line 3: take the action whose closest two clusters are farthest apart.

@@ -1,5 +1,9 @@
 """Section II-B: H hypotheses, a prior, and one family of laws per action.
 
+The paper assumes that different laws of an action have a divergence of at least α (A1), that it is
+at most β and comparable to the squared distance of their parameters (A2), and that some action
+tells any two hypotheses apart (A3). Only (A3) is required here. `audit` reports α and β.
+
 `paper_problem`, at the end, is the instance that the paper's experiment uses.
 """
 
@@ -78,13 +82,14 @@ class Problem(Memory):
             raise ValueError("families must cover at least 2 hypotheses")
         widths = [family.parameters.shape[1] for family in self.families]
         # With several parameters every pair is compared, at about ten coordinates an operation.
-        _check_size(count, sum(1 if m == 1 else m * count / 10 for m in widths), max_work)
+        check_size(count, sum(1 if m == 1 else m * count / 10 for m in widths), max_work)
 
+        self.given_families = self.families  # before any merging, which is how they are checked
         names = checks.names("hypotheses", hypotheses, count)
         labelled = {action: f.row_labels for action, f in zip(self.actions, self.families)}
         known = row_labels(None if hypotheses is None else names, labelled)
         self.families, self.prior, self.hypotheses = distinguishable(
-            self.families, _prior(prior, names, known), names, merge_identical
+            self.families, checked_prior(prior, names, known), names, merge_identical
         )
         self.n_hypotheses = len(self.hypotheses)
         self.law_labels = np.array([family.law_labels for family in self.families])
@@ -97,28 +102,28 @@ class Problem(Memory):
     def __repr__(self) -> str:
         kinds = ", ".join(dict.fromkeys(type(family).__name__ for family in self.families))
         prior = "uniform" if np.ptp(self.prior) == 0 else "given"
-        size = f"{self.n_hypotheses} hypotheses, {self.n_actions} actions"
+        size = f"{self.n_hypotheses} hypotheses, {checks.counted(self.n_actions, 'action')}"
         return f"<Problem: {size} ({kinds}), {prior} prior>"
 
 
 class PaperProblem(Problem):
-    """The problem of the paper's experiment."""
+    """The problem of the paper's experiment. It is run as published, with no check of its units."""
 
 
 @remembered
 def misfits(problem: Problem) -> list[str]:
     """What is wrong with each action whose samples contradict its log-density."""
-    found = zip(problem.actions, map(examine, problem.families))
+    found = zip(problem.actions, map(examine, problem.given_families))
     return [f"action {a} looks wrong: {cause}" for a, (p, cause) in found if p < FALSE_ALARM]
 
 
-def _check_size(hypotheses: float, actions: float, max_work: float) -> None:
+def check_size(hypotheses: float, actions: float, max_work: float) -> None:
     """Up to H stages each scan every action, and each pair of hypotheses is analysed once."""
     work = hypotheses * hypotheses * (actions + PAIR_WORK)
     affordable(f"Planning for {hypotheses:,.0f} hypotheses", work, max_work)
 
 
-def _prior(values: Any, names: tuple[str, ...], known: list[tuple[str, ...]]) -> Array:
+def checked_prior(values: Any, names: tuple[str, ...], known: list[tuple[str, ...]]) -> Array:
     """Probabilities of the hypotheses. Any labels must be the names, or others that are `known`."""
     count, keys = len(names), labels_of(values)
     if values is None:
@@ -189,7 +194,7 @@ def paper_problem(
     if family not in ("normal", "exponential"):
         raise ValueError(f"family must be 'normal' or 'exponential', not {family!r}")
     count = checks.whole("n_hypotheses", n_hypotheses, 2)
-    _check_size(float(count), count + 1, max_work)
+    check_size(float(count), count + 1, max_work)
     means = np.random.default_rng(checks.whole("seed", seed, 0)).uniform(0, 1, (count, count))
     np.fill_diagonal(means, 3)
     law = Normal if family == "normal" else Exponential

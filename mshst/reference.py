@@ -1,16 +1,17 @@
-"""The whole paper, plainly: its clusters, Algorithm 1, its baseline and its experiment.
+"""The paper's method, plainly: its clusters, Algorithm 1, its baseline and its experiment.
 
 The paper is "Multi-Stage Active Sequential Hypothesis Testing with Clustered Hypotheses", by
 Vershinin, Cohen and Gurewitz (arXiv 2501.11459). This is an independent implementation.
 
 One of H hypotheses is true. Each action gives samples whose mean depends on that hypothesis, as the
 table `means[hypothesis, action]` says. A test chooses actions and takes samples until it can name
-the truth. It should take few samples, and be wrong with probability at most δ.
+the truth. It should take few samples N, and be wrong with a probability p_e of at most δ. The
+paper's equation (1) adds the two into the average Bayes risk, δ/H² · E[N] + p_e.
 
 The file stands alone, and is written to be read from top to bottom. The rest of `mshst` is faster
 and more general, and is tested against it. To repeat the paper's experiment, run
 
-    python -m mshst.reference
+    python -m mshst.reference        (or, on a copy of this file, python reference.py)
 
 The paper's logarithms are base 2 and ours are natural. The base cancels in every comparison.
 """
@@ -56,7 +57,7 @@ def is_normal(family: str) -> bool:
     return family == "normal"
 
 
-# Section III-A: the clusters.
+# Section III-A: the clusters. `labels` is a table like `means`, and `clusters` is one column of it.
 
 
 def cluster(means: Array, epsilon: float) -> Array:
@@ -66,8 +67,8 @@ def cluster(means: Array, epsilon: float) -> Array:
     other. That is DBSCAN with MinPts = 1. The paper's equiv(i, a) is the set of hypotheses that
     have the label `labels[i, a]`. With ε = 0, only equal means share a cluster.
 
-    The paper defines ε as a squared distance, but its experiment gives ε to DBSCAN, which takes a
-    plain one. We follow the experiment.
+    The paper defines ε as a squared distance, but DBSCAN's radius is a plain one. We read the
+    experiment's ε = 0.1 as that radius, because this gives sample counts near the paper's.
     """
     radius = epsilon * (1 + ROUNDING) if epsilon else 1e-300  # DBSCAN refuses a radius of 0
     dbscan = DBSCAN(eps=radius, min_samples=1, metric="manhattan")  # the distance is |x − y|
@@ -95,15 +96,16 @@ def multistage(
 
     The numbers on the right are those of the paper's lines.
 
-    As published, a cluster competes through its representative alone. The truth may resemble a
-    rival almost as much as its own representative, or more, and the error can then far exceed δ.
+    As published, a cluster competes through its representative alone, which is safe if ε is small
+    enough (Lemma 1). Otherwise the truth may resemble a rival almost as much as its representative,
+    or more, and the error can then far exceed δ.
 
     `certified` is our repair: every alive hypothesis competes. To err, some rival must then lead
     the truth itself by log(H/δ), which has probability at most δ/H (Ville's inequality). The truth
     meets each of its H − 1 rivals in one stage only, so the error is below δ for every ε.
     """
     H = len(means)
-    threshold, samples = math.log(H) - math.log(delta), 0
+    threshold, samples = math.log(H) - math.log(delta), 0  # the paper's γ = log(H/δ)
     alive = np.arange(H)  # 1
     while len(alive) >= 2:  # 2
         action, clusters = choose_action(means, labels, alive)  # 3
@@ -123,16 +125,20 @@ def choose_action(means: Array, labels: Array, alive: Array) -> tuple[int, Array
     The paper leaves two cases open. Of equally good actions we take the first. And if ε is so large
     that no action splits the alive hypotheses, we run this stage without clusters.
     """
-    for clusters in labels, means:  # without clusters, each mean is its own label
-        gaps = np.array([separation(m, c) for m, c in zip(means[alive].T, clusters[alive].T)])
-        if gaps.max() > 0:
-            action = int(np.flatnonzero(gaps >= gaps.max() * (1 - ROUNDING))[0])
-            return action, clusters[:, action]
-    raise ValueError(f"no action tells the hypotheses {alive} apart (assumption A3)")
+    gaps = np.array([separation(m, c) for m, c in zip(means[alive].T, labels[alive].T)])
+    if gaps.max() > 0:
+        action = int(np.flatnonzero(gaps >= gaps.max() * (1 - ROUNDING))[0])
+        return action, labels[:, action]
+    if labels is means:
+        raise ValueError(f"no action tells the hypotheses {alive} apart (assumption A3)")
+    return choose_action(means, means, alive)  # without clusters, each mean is its own label
 
 
 def separation(means: Array, clusters: Array) -> float:
-    """The least distance between two means in different clusters; 0 if there is one cluster."""
+    """Under one action, the least distance between means of different clusters; 0 if none differ.
+
+    The paper squares this distance, which leads to the same choice of action.
+    """
     distances = np.abs(means[:, None] - means)[clusters[:, None] != clusters]
     return float(distances.min()) if len(distances) else 0.0
 
@@ -150,7 +156,7 @@ def run_stage(
     """
     so_far, n = np.zeros((len(means), 1)), 0  # 5
     while True:
-        x = acquire(min(n + 100, 2000))  # 7
+        x = acquire(min(n + 100, 2000))  # 7, in blocks that grow as the stage goes on
         # A row per contestant, and a column for the state after each sample of the block.
         loglik = so_far + log_density(family, x, means[:, None]).cumsum(axis=1)  # 8
         leading_cluster = clusters[loglik.argmax(axis=0)]
@@ -169,8 +175,10 @@ def gjl(means: Array, family: str, truth: int, delta: float, rng: Generator) -> 
     """Run the test of Gan, Jia and Li, as the paper describes it. Return as `multistage` does.
 
     A stage takes the action that leaves the fewest hypotheses with one and the same mean. It draws
-    a fixed number of samples, which is set by the two closest laws, and keeps the hypotheses whose
-    mean is nearest to the samples' average. The paper leaves ties open: we take the first action.
+    a fixed number of samples, which is set by the two closest laws. That is too few to ensure δ.
+
+    The paper leaves the rest open. Of equally good actions we take the first, and we keep the
+    hypotheses whose mean is nearest to the samples' average.
     """
     H = len(means)
     threshold, samples = math.log(H) - math.log(delta), 0
@@ -195,12 +203,15 @@ def gjl(means: Array, family: str, truth: int, delta: float, rng: Generator) -> 
 
 # Section V: the experiment.
 
-FITTED_DRAW = 55929  # the one draw in 100,000 that is near the paper's six counts and keeps δ
+# Of 100,000 draws, the one on which all six counts below are met within a factor of 1.5 and the
+# clustered test errs at most δ. Draw 14, the default of `mshst.paper_problem`, is not fitted so.
+FITTED_DRAW = 55929
 PAPER_COUNTS = {  # its mean numbers of samples, at H = 16, δ = 1e-5 and ε = 0.1
     "normal": {"GJL": 100_000_000, "unclustered": 500_000, "clustered": 430},
     "exponential": {"GJL": 15_000_000, "unclustered": 152_000, "clustered": 125},
 }
-SAMPLES_A_TRIAL = 6000  # a test whose runs are longer than this gets fewer of them
+LONG_RUN = 6000  # samples: a test whose runs are longer gets fewer runs, in proportion
+FEWEST_RUNS = 10  # but enough for a standard error
 
 
 def paper_means(n_hypotheses: int = 16, draw: int = FITTED_DRAW) -> Array:
@@ -229,10 +240,10 @@ def experiment(draw: int, delta: float, epsilon: float, trials: int, seed: int) 
     print(f"{'family':<13}{'test':<12}{'the paper':>12}{'mean samples':>22}{'wrong':>16}")
     for family, quoted in PAPER_COUNTS.items():
         for name, test in tests.items():
-            budget = math.inf if name == "GJL" else SAMPLES_A_TRIAL * trials
+            budget = math.inf if name == "GJL" else LONG_RUN * trials  # GJL draws only averages
             counts: list[int] = []
             spent = wrong = 0
-            while len(counts) < 2 or (len(counts) < trials and spent < budget):
+            while len(counts) < trials and (spent < budget or len(counts) < FEWEST_RUNS):
                 truth = int(rng.integers(len(means)))
                 decision, samples = test(family, truth, delta, rng)
                 counts.append(samples)
@@ -254,7 +265,10 @@ class Parser(argparse.ArgumentParser):
 
 def main() -> None:
     """Read the options, say what will be run, and run it."""
-    parser = Parser(description="Repeat the experiment of arXiv 2501.11459, sample by sample.")
+    parser = Parser(
+        description="Repeat the experiment of arXiv 2501.11459.",
+        formatter_class=argparse.ArgumentDefaultsHelpFormatter,
+    )
     parser.add_argument("--draw", type=int, default=FITTED_DRAW, help="seed of the random means")
     parser.add_argument("--delta", type=float, default=1e-5, help="target error probability")
     parser.add_argument("--epsilon", type=float, default=0.1, help="radius of the clustering")
@@ -271,8 +285,13 @@ def main() -> None:
         if not is_valid:
             parser.error(rule)
 
-    origin = "fitted to the paper's results" if options.draw == FITTED_DRAW else "as it comes"
-    print(f"Draw {options.draw} of the unpublished means, {origin}.")
+    if options.draw == FITTED_DRAW:
+        print(
+            f"Draw {options.draw} of the unpublished means, fitted to the paper's counts and error."
+        )
+        print("To see the clustered test err on another draw, try --draw 14.")
+    else:
+        print(f"Draw {options.draw} of the unpublished means.")
     print(f"delta = {options.delta:g}, epsilon = {options.epsilon:g}, seed = {options.seed}.")
     print("The paper's counts are for delta = 1e-05 and epsilon = 0.1. A ± is one standard error.")
     print("The certified test is our repair of the clustered one.\n")

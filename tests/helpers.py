@@ -5,6 +5,7 @@ import warnings
 from pathlib import Path
 
 import numpy as np
+import pytest
 from hypothesis import strategies as st
 from scipy import stats
 
@@ -13,6 +14,10 @@ import mshst
 ROOT = Path(__file__).parent.parent
 Z = 4  # standard errors: a correct program fails one comparison in 16,000
 P_VALUE = 2 * stats.norm.sf(Z)
+
+# Any other warning fails a test. Random problems rightly bring these, which have tests of their own.
+any_units = pytest.mark.filterwarnings("ignore:.*compares raw parameters")
+even_if_flagged = pytest.mark.filterwarnings("ignore:.*standard error cannot be trusted")
 
 POLICIES = [
     mshst.MultiStage(0),

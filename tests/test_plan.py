@@ -111,7 +111,25 @@ def test_clusters_and_line_3_match_dbscan_and_a_plain_search(seed, width, epsilo
             }
 
 
-@pytest.mark.filterwarnings("error")
 def test_a_table_that_looks_like_distances_raises_no_warning():
     problem = Problem([mshst.Categorical([[0, 0.5, 0.5], [0.5, 0, 0.5], [0.5, 0.5, 0]])])
     assert len(mshst.CertifiedMultiStage("auto").plan(problem).root.clusters) == 3
+
+
+def test_radii_in_a_mapping_are_read_by_label():
+    problem = Problem([Normal([0, 0.3, 2]), Normal([0, 0.2, 5])], actions=["a", "b"])
+    assert MultiStage({"b": 0, "a": 0.5}).plan(problem).epsilon == (0.5, 0)
+    assert mshst.CertifiedMultiStage({1: 0.5, 0: 0}).plan(Problem(problem.families)).epsilon == (
+        0,
+        0.5,
+    )
+    for radii, cause in ({"a": 0.5}, "no value for b"), ({1: 0, 0: 0.5}, "has the label '1'"):
+        with pytest.raises(ValueError, match=cause):
+            MultiStage(radii).plan(problem)
+
+
+def test_laws_of_one_support_chain_through_a_law_of_another():
+    table = [[0.5, 0.48, 0.02], [0.55, 0.45, 0], [0.6, 0.38, 0.02]]
+    assert MultiStage(0.1).plan(Problem([mshst.Categorical(table)])).equiv(0, 0) == (0, 2)
+    without_it = Problem([mshst.Categorical(table[::2])])
+    assert MultiStage(0.1).plan(without_it).equiv(0, 0) == (0,)

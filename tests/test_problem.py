@@ -134,3 +134,20 @@ def test_categories_keep_their_labels(categories):
         )
     with pytest.raises(ValueError, match="the categories are"):
         policy.start(problem, 0.01).observe(7)
+
+
+def test_parameters_in_a_mapping_keep_their_labels():
+    laws = (
+        mshst.Normal({"a": 0, "b": 1}, sd={"b": 2, "a": 1}),
+        mshst.Categorical({"a": [1, 0], "b": [0, 1]}),
+    )
+    assert laws[0].sd.tolist() == [1, 2]
+    assert mshst.Problem(laws, {"b": 0.1, "a": 0.9}).prior.tolist() == [0.9, 0.1]
+    with pytest.raises(ValueError, match="Reorder"):
+        mshst.Problem(laws, hypotheses=["b", "a"])
+
+
+def test_one_action_and_one_sample_are_singular():
+    problem = mshst.Problem([mshst.Normal([0, 1])])
+    assert "1 action (" in repr(problem)
+    assert "1 sample," in repr(mshst.GJL().start(problem, 0.1, history=[(0, 0.0)]))

@@ -2,7 +2,7 @@
 
 import math
 from collections import Counter
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 from contextlib import suppress
 from numbers import Real
 from typing import Any
@@ -50,6 +50,8 @@ def delta(value: Any) -> float:
 def array(name: str, values: Any, ndim: int = 1, per: str = "hypothesis") -> Array:
     """A read-only copy, as finite floats, with one entry or row per hypothesis."""
     shape = f"one number per {per}" if ndim == 1 else f"one row of numbers per {per}, all as long"
+    if isinstance(values, Mapping):  # the caller keeps its labels
+        values = list(values.values())
     if _is_no_number(values):
         raise ValueError(f"{name} must hold {shape}, and none masked, complex, a date or a time")
     try:
@@ -83,6 +85,11 @@ def names(name: str, values: Iterable[Any] | None, count: int) -> tuple[str, ...
     if times > 1:
         raise ValueError(f"{name} must be distinct, but {commonest!r} appears {times} times")
     return result
+
+
+def counted(count: int, noun: str) -> str:
+    """Such as "1 action" or "2 actions"."""
+    return f"{count} {noun}{'' if count == 1 else 's'}"
 
 
 def listed(items: list[str]) -> str:

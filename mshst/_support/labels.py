@@ -1,10 +1,27 @@
-"""Matching labelled values, such as a mapping or a Series, with hypotheses and actions."""
+"""Labels: cleaning them, and matching labelled values with hypotheses and actions."""
 
+import re
 import sys
+import unicodedata
 from collections.abc import Iterable, Mapping
+from contextlib import suppress
 from typing import Any
 
 from .checks import listed
+
+_INVISIBLE = re.compile("[\ufeff\u200b\u2060]")
+_NO_BREAK_SPACE = re.compile("[\u00a0\u2007\u202f]")
+
+
+def tidy(value: object) -> str:
+    """Text without the differences that cannot be seen on a screen. Letter case is kept."""
+    if isinstance(value, bytes):
+        with suppress(UnicodeDecodeError):  # bytes in another encoding stay as Python prints them
+            value = value.decode()
+    text = str(value)
+    if not text.isascii():
+        text = unicodedata.normalize("NFC", _NO_BREAK_SPACE.sub(" ", _INVISIBLE.sub("", text)))
+    return text.strip()
 
 
 def is_pandas(value: Any, *kinds: str) -> bool:

@@ -43,7 +43,9 @@ def audit(problem: Problem, policy: Policy, delta: float, *, max_work: float = M
     0.0063
     """
     delta = check_call(problem, policy, delta)
-    suspects = [a for a, f in zip(problem.actions, problem.families) if misstates_divergences(f)]
+    suspects = [
+        a for a, f in zip(problem.actions, problem.given_families) if misstates_divergences(f)
+    ]
     found = [f"action {a}: kl disagrees with the samples, so the audit may too" for a in suspects]
     for message in [*policy.plan_warnings(problem), *found]:
         warnings.warn(message, stacklevel=2)

@@ -7,6 +7,7 @@ from typing import NamedTuple
 import numpy as np
 import pandas as pd
 
+from .._support.checks import counted
 from ..policy import Policy
 from ..problem import Problem
 
@@ -92,7 +93,7 @@ class Audit:
             action = actions[rows["action"].iloc[0]]
             lines += [f"  stage {stage:<12} action {action}, {len(rows)} alive: {_count(mean)}"]
         if (rest := self.stages["stage"].nunique() - STAGES_SHOWN) > 0:
-            lines += [f"  and {rest} more stages, in .stages"]
+            lines += [f"  and {counted(rest, 'more stage')}, in .stages"]
         return "\n".join(lines)
 
     def _repr_html_(self) -> str:

@@ -71,7 +71,8 @@ class Family(ABC):
         return len(self.parameters)
 
     def __repr__(self) -> str:
-        return f"<{type(self).__name__} family for {len(self)} hypotheses>"
+        noun = "hypothesis" if len(self) == 1 else "hypotheses"
+        return f"<{type(self).__name__} family for {len(self)} {noun}>"
 
     def draw_rows(self, rng: Generator, truth: Array) -> Array:
         """Samples in the shape that `log_density` takes."""
@@ -90,6 +91,10 @@ class Family(ABC):
         if not (weights < np.inf).all():
             raise ValueError(f"observation {x} has an infinite or undefined density")
         return x, weights
+
+    def is_no_evidence(self, x: Any) -> bool:
+        """Whether a live observation is accepted, though it is no sample of any of the laws."""
+        return False
 
     def log_ratio_moment(self, i: Array, j: Array, k: Array, rho: Array) -> Array:
         """log E_i[(f_j / f_k)^ρ] for flat arrays, where f_k has the support of f_i."""
@@ -196,16 +201,16 @@ class Subset(Family):
     def __init__(self, whole: Family, kept: Array) -> None:
         means = whole.sample_means
         super().__init__(whole.parameters[kept], None if means is None else means[kept])
-        self.whole, self._kept = whole, kept
+        self._whole, self._kept = whole, kept
 
     def log_density(self, x: Array) -> Array:
-        return self.whole.log_density(x)[:, self._kept]
+        return self._whole.log_density(x)[:, self._kept]
 
     def sample(self, rng: Generator, truth: Array) -> Array:
-        return self.whole.sample(rng, self._kept[truth])
+        return self._whole.sample(rng, self._kept[truth])
 
     def kl(self, i: Any, j: Any) -> Array:
-        return self.whole.kl(self._kept[i], self._kept[j])
+        return self._whole.kl(self._kept[i], self._kept[j])
 
     def integration_nodes(self) -> tuple[Array, Array]:
-        return self.whole.integration_nodes()
+        return self._whole.integration_nodes()

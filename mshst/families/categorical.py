@@ -2,7 +2,7 @@
 
 import math
 import warnings
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 from functools import cached_property
 from numbers import Real
 from typing import Any, Self
@@ -12,7 +12,7 @@ from numpy.random import Generator
 from numpy.typing import ArrayLike
 
 from .._support import Array, checks
-from .._support.labels import is_pandas, labels_of
+from .._support.labels import is_pandas, labels_of, tidy
 from .discrete import log, share_of_divergence
 from .tiltable import Tiltable, tilted_table
 
@@ -47,7 +47,7 @@ class Categorical(Tiltable):
         uninformative: Iterable[float] = (),
     ) -> None:
         row_labels = labels_of(p)
-        p, categories = _aligned(p, categories)
+        p, categories = _aligned(list(p.values()) if isinstance(p, Mapping) else p, categories)
         rows = checks.array("p", p, ndim=2)
         checks.require("p", rows, rows >= 0, "not be negative")
         total = rows.sum(axis=1)
@@ -82,27 +82,33 @@ class Categorical(Tiltable):
         return self.codes[pick(rng, self.p, truth), None]
 
     def weigh_observation(self, observation: Any) -> tuple[Any, Array]:
-        x: Any
-        if self._numeric:
-            if isinstance(observation, str):  # as a table's cell may spell it
-                spelt = {f"{code:g}": code for code in self._known}
-                observation = spelt.get(observation.strip(), observation)
-            x = code = checks.number("observation", observation)
+        if self._numeric and not isinstance(observation, str | bytes):
+            code = checks.number("observation", observation)
         else:
             code = self._code(observation)
-            x = None if np.isnan(code) else self.categories[int(code)]
         if code not in self._known:
             raise ValueError(
                 f"observation {observation!r} is impossible under every hypothesis: "
                 f"the categories are {checks.listed(list(map(repr, self.categories)))}"
             )
+        x = float(code) if self._numeric else self.categories[int(code)]
         return x, self.log_density(np.array([[code]]))[0]
 
+    def is_no_evidence(self, x: Any) -> bool:
+        return x in self._uninformative and x not in self.categories
+
     def _code(self, label: Any) -> float:
-        """The code of a category; NaN for anything else."""
-        if not isinstance(label, str | Real | np.bool_):
-            label = str(label)  # as for an interval or a date, which a category holds as text
-        return self.codes[self.categories.index(label)] if label in self.categories else np.nan
+        """The code of a category, as it is or as a table's cell may spell it; otherwise NaN."""
+        if isinstance(label, str | Real | np.bool_) and label in self.categories:
+            return self.codes[self.categories.index(label)]
+        return self._spellings.get(_spelling(label), np.nan)
+
+    @cached_property
+    def _spellings(self) -> dict[str, float]:
+        labels = [*self.categories, *self._uninformative]
+        spellings = dict(zip(map(_spelling, labels), [*self.codes, *self._uninformative]))
+        # Histories from releases up to 0f89acc hold the label of a column of bytes as "b'red'".
+        return {str(text.encode()): code for text, code in spellings.items()} | spellings
 
     def kl(self, i: Any, j: Any) -> Array:
         return self._divergences[i, j]
@@ -174,6 +180,11 @@ def _aligned(p: Any, categories: Any) -> tuple[Any, Any]:
     if is_pandas(p, "DataFrame"):
         return p if order is labels else p.reindex(columns=order, fill_value=0.0), categories
     return [[row.get(key, 0.0) for key in order] for row in rows], categories
+
+
+def _spelling(label: Any) -> str:
+    """A label as clean text, in which 3.0 is 3."""
+    return tidy(int(label) if isinstance(label, float) and label.is_integer() else label)
 
 
 def _is_labelled(row: Any) -> bool:

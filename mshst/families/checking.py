@@ -11,7 +11,7 @@ import numpy as np
 from scipy.special import softmax
 
 from .._support import Array
-from .base import Family, Subset
+from .base import Family
 from .from_scipy import FromScipy
 from .tiltable import Tiltable
 
@@ -31,8 +31,6 @@ class Finding(NamedTuple):
 
 def examine(family: Family) -> Finding:
     """Test a family on its own samples. The closed forms of the built-in ones need no test."""
-    if isinstance(family, Subset):
-        return examine(family.whole)
     if isinstance(family, Tiltable) and type(family).__module__.startswith(f"{__package__}."):
         return Finding(np.inf, "")
     rng, count = np.random.default_rng(0), len(family)

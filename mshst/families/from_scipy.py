@@ -1,6 +1,6 @@
 """The adapter that makes a family from `scipy.stats` distributions."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 from typing import Any
 
 import numpy as np
@@ -37,7 +37,8 @@ class FromScipy(Family):
     """
 
     def __init__(self, distributions: Iterable[Any], parameters: ArrayLike | None = None) -> None:
-        self.distributions = tuple(distributions) if isinstance(distributions, Iterable) else ()
+        given = distributions.values() if isinstance(distributions, Mapping) else distributions
+        self.distributions = tuple(given) if isinstance(given, Iterable) else ()
         if not self.distributions:
             raise ValueError("distributions must be a list with one entry per hypothesis")
         self._laws = laws = [_adapt(law, h) for h, law in enumerate(self.distributions)]

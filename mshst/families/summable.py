@@ -46,7 +46,10 @@ class Summable(Tiltable):
 
     @abstractmethod
     def stray_band(self, total: Array, n: Array | float, level: float) -> Array:
-        """How far the path strays to one side of its chord, except with probability e^-level."""
+        """How far the path strays to one side of its chord, except with probability e^-level.
+
+        Most families use the Dvoretzky–Kiefer–Wolfowitz (DKW) inequality for this.
+        """
 
     @property
     def longest_sum(self) -> float:

@@ -1,14 +1,18 @@
 """The cells of a table. Each keeps its place in the source, so that an error can point to it."""
 
+import inspect
 import re
-import unicodedata
 import warnings
-from collections.abc import Iterable
-from typing import NamedTuple
+from collections.abc import Iterable, Sequence
+from numbers import Real
+from typing import Any, NamedTuple
 
+import pandas as pd
+
+from .._support.labels import tidy
+
+TOTALS = re.compile(r"(?i)(grand )?totals?|sum|mean|average")
 UNNAMED = re.compile(r"|Unnamed: \d+(\.\d+)?")  # no heading, or what pandas writes for none
-_INVISIBLE = re.compile("[\ufeff\u200b\u2060]")
-_NO_BREAK_SPACE = re.compile("[\u00a0\u2007\u202f]")
 
 
 class Cell(NamedTuple):
@@ -22,8 +26,11 @@ class Cell(NamedTuple):
         return ValueError(f"row {self.row}, column {self.column}: {cause}")
 
     def warn(self, message: str) -> None:
-        """Warn the caller of `read_problem`, from a function that it calls directly."""
-        warnings.warn(f"row {self.row}, column {self.column}: {message}", stacklevel=4)
+        """Warn the caller of `read_problem`, however deep in this package we are."""
+        level, frame = 1, inspect.currentframe()
+        while frame and frame.f_globals.get("__package__") == __package__:
+            level, frame = level + 1, frame.f_back
+        warnings.warn(f"row {self.row}, column {self.column}: {message}", stacklevel=level)
 
     @property
     def words(self) -> str:
@@ -74,21 +81,36 @@ class Column(NamedTuple):
 Row = list[Cell]
 
 
-def tidy(value: object) -> str:
-    """Text without the differences that cannot be seen on a screen."""
-    text = str(value)
-    if not text.isascii():
-        text = unicodedata.normalize("NFC", _NO_BREAK_SPACE.sub(" ", _INVISIBLE.sub("", text)))
-    return text.strip()
+Line = tuple[int, Sequence[Any]]  # a row's number in the source, and its values as they were stored
 
 
-def rows_of(lines: Iterable[tuple[int, Iterable[str]]]) -> list[Row]:
-    """The numbered lines that are not blank, each up to its last filled cell."""
+class Source(NamedTuple):
+    """A table as it was loaded, before any time is spent on its cells."""
+
+    lines: list[Line]
+    delimiter: str = ""
+    names_first: bool = False  # whether the first column is known to hold the names
+    uncalculated: frozenset[tuple[int, int]] = frozenset()  # the places of such formulas
+
+
+def rows_of(lines: Iterable[Line], decimal: str | None) -> list[Row]:
+    """The lines that are not blank, each up to its last filled cell."""
     rows = []
-    for number, texts in lines:
-        row = [Cell(tidy(text), number, column) for column, text in enumerate(texts, 1)]
+    for number, values in lines:
+        row = [Cell(_text(v, decimal), number, column) for column, v in enumerate(values, 1)]
         while row and not row[-1].text:
             row.pop()
         if row:
             rows.append(row)
     return rows
+
+
+def _text(value: Any, decimal: str | None) -> str:
+    """A value as a file with this decimal mark would hold it."""
+    if isinstance(value, str | bytes):
+        return tidy(value)
+    if pd.api.types.is_list_like(value):
+        return " ".join(_text(item, decimal) for item in value)
+    if pd.isna(value):
+        return ""
+    return str(value).replace(".", decimal or ".") if isinstance(value, Real) else tidy(value)

@@ -1,7 +1,7 @@
 """From one column of measurements to its family: a smoothed estimate of each class's law."""
 
 import warnings
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 import pandas as pd
@@ -17,34 +17,55 @@ _MOST_SEEN_ONCE = 0.05  # this share of a column estimates the chance that the n
 _NO_SPREAD = 1e-24  # a variance this small a share of the column's is rounding error
 
 
+class Fit(NamedTuple):
+    """A column's family, and its rows as samples of that family; NaN where one is missing."""
+
+    family: Family
+    x: Array
+
+
 def fit_family(
     kind: str, column: pd.Series, truths: Array, classes: pd.Index, smoothing: float
-) -> Family:
+) -> Fit:
     """Fit a column whose row r is of class `classes[truths[r]]`. `kind` may be "auto"."""
-    seen = column.notna().to_numpy()
-    if column.dtype.kind == "O":
-        seen = seen & np.array([str(value).strip() != "" for value in column])
+    seen, x = column.notna().to_numpy(), np.full(len(column), np.nan)
     column, truths = column[seen].infer_objects(), truths[seen]
-    if kind == "categorical" and _spells_codes(column):
-        column = _as_numbers(column)
+    if kind == "categorical":
+        column = _with_codes_as_numbers(column)
     kind = _kind_of(column) if kind == "auto" else kind
     if kind == "bernoulli" and _as_numbers(column).isna().all() and column.nunique() in (1, 2):
         kind = "categorical"  # the same estimate, and it keeps labels such as yes and no
     if column.empty and not (kind == "categorical" and len(_categories(column))):
-        return _useless(kind, len(classes))
+        return Fit(_useless(kind, len(classes)), x)
     sizes = np.bincount(truths, minlength=len(classes))
     if not sizes.all() and not column.empty and (kind == "normal" or not smoothing):
         lacks = "a mean" if kind == "normal" else "an estimate without smoothing"
         raise ValueError(f"class {classes[sizes.argmin()]} has no measurement to give it {lacks}")
     if kind == "categorical":
-        return _categorical(column, truths, len(classes), 1 if column.empty else smoothing)
-    x = _samples(kind, column)
-    totals = np.bincount(truths, x, minlength=len(classes))
+        family = _categorical(column, truths, len(classes), 1 if column.empty else smoothing)
+        x[seen] = family.codes[_categories(column).get_indexer(column)]
+        return Fit(family, x)
+    x[seen] = _samples(kind, column)
+    return Fit(_numeric(kind, x[seen], truths, sizes, smoothing), x)
+
+
+def _numeric(kind: str, x: Array, truths: Array, sizes: Array, smoothing: float) -> Family:
+    totals = np.bincount(truths, x, minlength=len(sizes))
     if kind == "normal":
         return _normal(x, truths, sizes, totals / sizes, smoothing)
     if kind == "bernoulli":
         return Bernoulli((totals + smoothing) / (sizes + 2 * smoothing))
     return FAMILIES[kind][0]((totals + smoothing * x.mean()) / (sizes + smoothing))
+
+
+def _with_codes_as_numbers(column: pd.Series) -> pd.Series:
+    """A column of text that spells codes, as those numbers. Declared ones stay declared."""
+    if column.dtype != "category":
+        return _as_numbers(column) if _spells_codes(column) else column
+    if not _spells_codes(declared := pd.Series(column.cat.categories)):
+        return column
+    codes = np.unique(_as_numbers(declared))
+    return _as_numbers(column.astype(object)).astype(pd.CategoricalDtype(codes))
 
 
 def _as_numbers(column: pd.Series) -> pd.Series:

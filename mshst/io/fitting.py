@@ -9,8 +9,11 @@ import pandas as pd
 import scipy.sparse
 
 from .._support import checks
-from ..problem import Problem
-from .cells import tidy
+from .._support.labels import tidy
+from .._support.work import MAX_WORK
+from ..problem import Problem, check_size, checked_prior
+from .calibration import overconfidence
+from .cleaning import clean, cleaned, odd_labels, summary_row
 from .estimates import fit_family
 from .laws import family_name
 
@@ -28,10 +31,12 @@ def fit_problem(
     switch_cost: float = 0,
     max_uses: Any = None,
     merge_identical: bool = False,
+    max_work: float = MAX_WORK,
 ) -> Problem:
     """Fit a law to each class and column, so that classes are hypotheses and columns actions.
 
-    Missing values and rows without a label are skipped. Any guarantee on the result holds only as
+    Missing values and rows without a label are skipped. Labels are cleaned as in `read_problem`,
+    of outer spaces, Unicode variants and bytes. Any guarantee on the result holds only as
     far as the fitted laws do, and as far as measurements are independent given the class. If a
     second look would only repeat the first, as with a patient's record, pass ``max_uses=1``.
 
@@ -52,12 +57,18 @@ def fit_problem(
         the column's mean (exponential, Poisson), or s at its pooled within-class variance (normal).
     prior : array_like or mapping, optional
         As in `Problem`: uniform by default, whatever the sizes of the classes.
-    costs, switch_cost, max_uses, merge_identical
+    costs, switch_cost, max_uses, merge_identical, max_work
         As in `Problem`.
 
     Returns
     -------
     Problem
+
+    Warns
+    -----
+    UserWarning
+        If the fitted laws are far more confident than they are accurate on these very rows, or if
+        a label may be no class or outcome at all, as "?" and a last row named Total.
     """
     checks.not_negative("smoothing", smoothing)
     try:
@@ -68,28 +79,40 @@ def fit_problem(
         raise ValueError(f"X has {len(table)} rows, but y has {len(labels)} labels")
     if isinstance(X, pd.DataFrame | pd.Series) and isinstance(y, pd.Series | Mapping):
         labels = _in_order_of(table.index, labels)
-    blank = np.array([str(label).strip() == "" for label in labels], dtype=bool)
-    truths, classes = pd.factorize(labels.mask(blank), sort=True)
+    labels = cleaned(labels)
+    truths, classes = pd.factorize(labels, sort=True)
     if len(classes) < 2 or not table.size:
         raise ValueError("X must have a column, and y at least 2 classes")
+    check_size(len(classes), table.shape[1], max_work)
     table, truths = table[truths >= 0], truths[truths >= 0]
+    messages = [f"y: {text}" for text in [*odd_labels(classes), *summary_row(classes, truths)]]
 
-    families = []
+    fits = []
     for kind, (action, column) in zip(_kinds(family, table.columns), table.items()):
         try:
-            families.append(fit_family(kind, column, truths, classes, smoothing))
+            fits.append(fit := fit_family(kind, cleaned(column), truths, classes, smoothing))
         except (TypeError, ValueError) as error:
             raise ValueError(f"X, column {action}: {error}") from None
-    return Problem(
+        outcomes = getattr(fit.family, "categories", ())
+        messages += [f"X, column {action}: {text}" for text in odd_labels(outcomes)]
+
+    families, prior = [fit.family for fit in fits], _by_class(prior, classes)
+    problem = Problem(
         families,
-        _by_class(prior, classes),
+        prior,
         classes,
         table.columns,
         costs=costs,
         switch_cost=switch_cost,
         max_uses=max_uses,
         merge_identical=merge_identical,
+        max_work=max_work,
     )
+    names = tuple(map(str, classes))
+    messages += overconfidence(fits, truths, checked_prior(prior, names, [names]), problem.actions)
+    for message in messages:
+        warnings.warn(message, stacklevel=2)
+    return problem
 
 
 def _dense(X: Any) -> Any:
@@ -136,5 +159,8 @@ def _by_class(prior: Any, classes: pd.Index) -> Any:
     if not isinstance(prior, Mapping | pd.Series):
         return prior
     own = {label: label for label in classes}
-    kept = {own.get(label, label): p for label, p in prior.items() if label in own or p != 0}
+    kept: dict[Any, Any] = {}
+    for label, p in prior.items():
+        if (label := clean(label)) in own or p != 0:  # two spellings of a class add up
+            kept[own.get(label, label)] = kept[label] + p if label in kept else p
     return prior if kept.keys() != own.keys() else kept

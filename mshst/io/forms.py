@@ -4,12 +4,11 @@ import re
 from dataclasses import dataclass, field
 from typing import Any, NamedTuple
 
-from .cells import Cell, Column
+from .cells import TOTALS, Cell, Column
 from .laws import Law, family_name
 from .priors import is_prior, may_be_prior, mentions_prior, split_prior
-from .roles import KEYWORDS, NOTES, PARAMETERS, find, is_declared
+from .roles import KEYWORDS, PARAMETERS, find, is_text, without_notes
 
-_TOTALS = re.compile(r"(?i)(grand )?totals?|sum|mean|average")
 _COST = r"\b(cost|price|fee)s? "
 _COST_FILLER = r"((test|action|sample|unit|per|of|the|each|in|usd|eur|gbp|chf|dollar|euro)s? )*"
 _COSTS = re.compile(_COST_FILLER + _COST + _COST_FILLER)
@@ -21,8 +20,9 @@ class Reading(NamedTuple):
     family: Any
     prior: Any
     costs: Any
+    named: set[str]  # the headings that any argument names
     list_mark: str | None  # the decimal mark within a list of numbers, if it is known
-    gaps: bool  # whether a pair's value may be left empty
+    unlisted: list[float]  # the parameters of a pair whose value is left empty, if any may be
 
 
 @dataclass
@@ -55,22 +55,26 @@ def _transposed(columns: list[Column]) -> list[Column]:
     return [Column(head, cells) for head, *cells in lines]
 
 
-def _split_costs(columns: list[Column], costs: Any) -> tuple[Column | None, list[Column]]:
+def _split_costs(columns: list[Column], reading: Reading) -> tuple[Column | None, list[Column]]:
     """The column of costs, unless the caller gave the values, and the other columns."""
-    if isinstance(costs, str):
+    if isinstance(costs := reading.costs, str):
         found = [find(columns, costs, "costs")]
     else:
-        found = [column for column in columns if _COSTS.fullmatch(column.head.bare_words)]
+        found = [
+            c
+            for c in columns
+            if _COSTS.fullmatch(c.head.bare_words) and c.head.text not in reading.named
+        ]
     if costs is None and len(found) > 1:
         raise found[1].head.error(f"this may be the cost, like {found[0].head.text}: pass costs=")
     rest = [column for column in columns if column not in found]
     return found[0] if found and isinstance(costs, str | None) else None, rest
 
 
-def _refuse_stray_rows(columns: list[Column]) -> None:
+def _refuse_stray_rows(columns: list[Column], named: set[str]) -> None:
     """Refuse a total, and a footnote or subheading, which `unlisted` would otherwise fill in."""
-    if _TOTALS.fullmatch(columns[0].cells[-1].text):
-        raise columns[0].cells[-1].error("this row looks like a summary. Delete it, or rename it")
+    if TOTALS.fullmatch((last := columns[0].cells[-1]).text) and last.text not in named:
+        raise last.error("this row looks like a summary. Delete it, or rename it")
     for name, *values in zip(*(column.cells for column in columns)):
         if values and not any(cell.text for cell in values):
             raise name.error("this row has no value. Delete it, or give it one")
@@ -79,37 +83,38 @@ def _refuse_stray_rows(columns: list[Column]) -> None:
 def wide(columns: list[Column], reading: Reading, turn: bool) -> Table:
     """Read a row per hypothesis and a column per action, or with `turn` the other way round."""
     if turn:
-        _refuse_stray_rows(columns)
+        _refuse_stray_rows(columns, reading.named)
     costs = None
     if turn or isinstance(reading.costs, str):
         labels, *others = columns if turn else _transposed(columns)
-        prices, others = _split_costs(others, reading.costs)
+        prices, others = _split_costs(others, reading)
         costs, columns = prices and (labels, prices), _transposed([labels, *others])
+    if turn:  # the caller said that the rows are actions, so each row of values is one
+        valued = {column.head.text for column in columns if not is_text(column)}
+        columns = without_notes(columns, reading.named | valued, "To keep it, rename it")
     names, *actions = columns
     if not names.cells:
         raise ValueError("the table has no hypothesis")
-    _refuse_stray_rows(columns)
+    _refuse_stray_rows(columns, reading.named)
     for name in names.cells:
         if re.search(_COST, name.words) or mentions_prior(name):
             name.warn(
                 f"{name.text!r} is read as a hypothesis. If it holds costs, pass "
                 f"costs={name.text!r}; a prior needs one value per hypothesis"
             )
-    prior, actions = split_prior(actions, reading.prior, reading.family)
+    prior, actions = split_prior(actions, reading.prior, reading.named)
     table, seen = Table(prior and (names, prior), costs), set()
     for column in actions:
-        if NOTES.fullmatch(column.key):
-            continue
         if (action := column.head.name("action")) in seen:
             raise column.head.error(f"action {action} appears twice")
         seen.add(action)
         kind = family_name(reading.family, action)
         for name, cell in zip(names.cells, column.cells):
             law = Law(name, kind)
-            if not (reading.gaps and cell.missing):
+            if not (reading.unlisted and cell.missing):
                 law.take(law.names[0], cell, reading.list_mark)
             table.add(name.name("hypothesis"), action, law)
-        settled = prior or reading.prior is not None or is_declared(column, reading.family)
+        settled = prior or reading.prior is not None or column.head.text in reading.named
         if not settled and len(actions) > 1 and may_be_prior(column):
             table.possible_priors.append(column)
     return table
@@ -117,15 +122,15 @@ def wide(columns: list[Column], reading: Reading, turn: bool) -> Table:
 
 def long(columns: list[Column], reading: Reading) -> Table:
     """Read a row per hypothesis and action."""
-    prices, columns = _split_costs(columns, reading.costs)
-    prior, columns = split_prior(_with_value(columns, reading.prior), reading.prior, None)
+    prices, columns = _split_costs(columns, reading._replace(named=set()))
+    prior, columns = split_prior(_with_value(columns, reading.prior), reading.prior, set())
     named = _by_keyword(columns)
     table = Table(prior and (named["hypothesis"], prior), prices and (named["action"], prices))
     for cells in zip(*(column.cells for column in columns)):
         row = dict(zip(named, cells))
         hypothesis, action = row["hypothesis"].name("hypothesis"), row["action"].name("action")
         law = _law(row, reading)
-        if (needed := law.names[0]) not in law.written and (law.written or not reading.gaps):
+        if (needed := law.names[0]) not in law.written and (law.written or not reading.unlisted):
             place = row.get(needed, row.get("parameters", cells[-1]))
             raise place.error(f"a {law.family} law needs its {needed}, here or from unlisted=")
         table.add(hypothesis, action, law)

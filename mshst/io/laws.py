@@ -6,9 +6,10 @@ from dataclasses import dataclass, field
 from decimal import Decimal
 from typing import Any
 
+from .._support.labels import tidy
 from ..families import Bernoulli, Categorical, Exponential, Family, Normal, Poisson
-from .cells import Cell, tidy
-from .numbers import FLAGS, is_flag, unrounded
+from .cells import Cell
+from .numbers import FLAGS, is_flag, is_number, unrounded
 
 # Each family's class, and the names of its parameters. The first parameter is required.
 FAMILIES: dict[str, tuple[Callable[..., Family], tuple[str, ...]]] = {
@@ -47,6 +48,13 @@ class Law:
     @property
     def shape(self) -> dict[str, int]:
         return {name: len(cells) for name, cells in self.written.items()}
+
+    @property
+    def may_be_an_outcome(self) -> bool:
+        """Whether this is categorical, but written as a code or words, not as probabilities."""
+        cells = self.written.get("p", [])
+        is_list = len(cells) > 1 and any(is_number(cell.text) for cell in cells)
+        return self.family == "categorical" and not is_list
 
     def take(self, name: str, cell: Cell, mark: str | None) -> None:
         """Take in a cell that holds the parameter `name`, or several if that is 'parameters'."""

@@ -7,7 +7,7 @@ from typing import Any
 
 from .cells import Cell, Column
 from .numbers import is_number, sums_to_one, unrounded
-from .roles import find, is_declared
+from .roles import find
 
 _PRIOR = r"priors?|a? ?priori|pr[eéä]val[ae]n(ces?|cia|za?)|base ?rates?|pre ?test prob\w*"
 _SHARE = (
@@ -40,12 +40,12 @@ def may_be_prior(column: Column) -> bool:
 
 
 def split_prior(
-    columns: list[Column], prior: Any, family: Any
+    columns: list[Column], prior: Any, named: set[str]
 ) -> tuple[Column | None, list[Column]]:
     """The prior's column, unless the caller gave the values, and the other columns."""
     if prior is False:
         return None, columns
-    found = [c for c in columns if c.key == "prior" or (is_prior(c) and not is_declared(c, family))]
+    found = [c for c in columns if c.key == "prior" or (is_prior(c) and c.head.text not in named)]
     if any(c.head.words.endswith(" rate ") and c not in found for c in columns):
         found = [c for c in found if c.head.words != "base rate "]  # as beside a peak rate
     if isinstance(prior, str):

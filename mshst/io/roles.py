@@ -7,8 +7,9 @@ import re
 from collections.abc import Iterable, Mapping
 from typing import Any
 
-from .cells import Column, tidy
-from .numbers import has_numbers, is_flag, is_number, is_whole, is_words
+from .._support.labels import labels_of, tidy
+from .cells import Cell, Column
+from .numbers import has_numbers, has_values, is_flag, is_number, is_whole, is_words
 
 PARAMETERS = ("parameters", "mean", "sd", "p", "rate")
 _NAMES = ("hypothesis", "action")
@@ -30,6 +31,14 @@ _LABELS = r"id|code|dos(e|age)s?|year|type|group|model|batch"
 _COUNTERS = r"index|number|no"  # these also head measurements, such as a refractive index
 _MOST_SHOWN = 30  # headings in an error message
 _LEAST_CODE = 10  # whole numbers below this, among other whole numbers, are taken for parameters
+
+
+class UnknownOrder(ValueError):
+    """Two columns may name the hypotheses and the actions, and no heading says which is which."""
+
+    def __init__(self, place: Cell, guess: dict[str, str]) -> None:
+        super().__init__(place, guess)
+        self.place, self.guess = place, guess
 
 
 def has_long_keywords(headings: Iterable[str]) -> bool:
@@ -67,27 +76,41 @@ def find(columns: list[Column], heading: Any, argument: str) -> Column:
     return found[0]
 
 
-def is_declared(column: Column, family: Any) -> bool:
-    """Whether the caller made this column an action, by giving it a family of its own."""
-    return isinstance(family, Mapping) and column.head.text in map(tidy, family)
+def named_in(arguments: Iterable[Any]) -> set[str]:
+    """The headings to which the caller has given a meaning, by name or as the labels of values."""
+    lists = ([each] if isinstance(each, str) else labels_of(each) or () for each in arguments)
+    return {tidy(name) for names in lists for name in names}
 
 
-def without_clutter(columns: list[Column], family: Any, turn: bool) -> list[Column]:
-    """Drop the notes, and the row numbers and codes that cannot be parameters."""
-    columns = columns[:1] + [column for column in columns[1:] if not NOTES.fullmatch(column.key)]
+def without_notes(columns: list[Column], named: set[str], remedy: str) -> list[Column]:
+    """Drop what is headed as notes are, unless it is `named` and has values. Warn of numbers."""
+    kept = columns[:1]
+    for column in columns[1:]:
+        name = column.head.text
+        if not NOTES.fullmatch(column.key) or (name in named and has_values(column.texts)):
+            kept.append(column)
+        elif has_numbers(column.texts):
+            column.head.warn(
+                f"{name} holds numbers, but is left out as notes. {remedy.format(name)}"
+            )
+    return kept
+
+
+def without_identifiers(columns: list[Column], named: set[str], turn: bool) -> list[Column]:
+    """Drop the row numbers and codes that cannot be parameters."""
     keyed = any(column.key == "hypothesis" for column in columns)
     if keyed and not columns[0].key:
         columns = columns[1:]
-    if not keyed and not any(map(_is_text, columns)):
+    if not keyed and not any(map(is_text, columns)):
         return columns
     long = not turn and (
-        has_long_keywords(column.key for column in columns) or sum(map(_is_text, columns)) > 1
+        has_long_keywords(column.key for column in columns) or sum(map(is_text, columns)) > 1
     )
     kept: list[Column] = []
     for at, column in enumerate(columns):
         row_numbers = not kept and _ROW_NUMBERS.fullmatch(column.key)
         codes = not column.repeats and _CODES.fullmatch(column.head.words)
-        spare = (row_numbers or codes) and _is_whole(column) and not is_declared(column, family)
+        spare = (row_numbers or codes) and _is_whole(column) and column.head.text not in named
         name = column.head.text
         # If only the actions' names would be left, these numbers name a long table's hypotheses.
         if not spare or _only_actions(kept + columns[at + 1 :]):
@@ -111,7 +134,7 @@ def _is_whole(column: Column) -> bool:
     return all(map(is_whole, column.texts))
 
 
-def _is_text(column: Column) -> bool:
+def is_text(column: Column) -> bool:
     """Whether at least half of the cells are words, other than a column of yes and no."""
     flags = all(cell.missing or is_flag(cell.text) for cell in column.cells)
     return not flags and 2 * sum(map(is_words, column.texts)) >= len(column.cells)
@@ -119,8 +142,8 @@ def _is_text(column: Column) -> bool:
 
 def as_long(columns: list[Column]) -> list[Column] | None:
     """The columns of a long table, with its two kinds of names under keywords; None if wide."""
-    if sum(map(_is_text, columns)) >= 2:
-        columns = sorted(columns, key=_is_text, reverse=True)  # the names may stand anywhere
+    if sum(map(is_text, columns)) >= 2:
+        columns = sorted(columns, key=is_text, reverse=True)  # the names may stand anywhere
     keys = [column.key for column in columns]
     if not has_long_keywords(keys) and not _looks_long(columns):
         return None
@@ -132,8 +155,7 @@ def as_long(columns: list[Column]) -> list[Column] | None:
         for_order, against = (_fits_order(*(keys[at] for at in way)) for way in (own, own[::-1]))
         if for_order == against:
             guess = {keyword: columns[at].head.text for keyword, at in zip(lacking, own)}
-            cause = f"say which column names the hypotheses and which the actions: columns={guess}"
-            raise columns[own[0]].head.error(cause)
+            raise UnknownOrder(columns[own[0]].head, guess)
         own = own if for_order else own[::-1]
     keywords = dict(zip(own, lacking))
     return [c.renamed(keywords[at]) if at in keywords else c for at, c in enumerate(columns)]
@@ -150,10 +172,10 @@ def _looks_long(columns: list[Column]) -> bool:
     names = next((column for column in columns if column.key == "hypothesis"), columns[0])
     other = columns[1] if names is columns[0] else columns[0]
     headed = any(ACTION_WORDS.fullmatch(column.key) for column in (names, other))
-    return names.repeats + _is_text(other) + headed >= 2
+    return names.repeats + is_text(other) + headed >= 2
 
 
-def names_first(columns: list[Column], what: str, known: bool, family: Any) -> list[Column]:
+def names_first(columns: list[Column], what: str, known: bool, named: set[str]) -> list[Column]:
     """A wide table, led by the column that names each row's `what`. `known`: it is the first."""
     if (at := next((at for at, c in enumerate(columns) if c.key == what), None)) is not None:
         return [columns[at], *columns[:at], *columns[at + 1 :]]
@@ -175,7 +197,7 @@ def names_first(columns: list[Column], what: str, known: bool, family: Any) -> l
     if known or first.key or not rest or not _is_whole(first):
         return columns
     second, name = others[0], others[0].head.text
-    if not second.repeats and not is_declared(second, family):
+    if not second.repeats and name not in named:
         question = (
             f"column {name} may hold names or parameters. Pass columns={{{what!r}: {name!r}}} "
             f"if it holds the names, or columns={{{what!r}: ''}} if the row numbers are"

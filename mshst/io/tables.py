@@ -3,6 +3,7 @@
 import os
 import re
 import unicodedata
+import warnings
 from collections.abc import Callable, Mapping
 from decimal import Decimal
 from functools import partial
@@ -14,15 +15,21 @@ import pandas as pd
 from numpy.typing import ArrayLike
 
 from .._support import checks
+from .._support.labels import tidy
 from .._support.work import MAX_WORK, affordable
-from ..problem import Problem
-from . import forms, numbers, priors, roles, sheets
-from .cells import Cell, Column, Row, tidy
-from .header import columns_of
+from ..problem import Problem, check_size
+from . import forms, numbers, priors, roles, workbooks
+from .cells import Cell, Column, Source
+from .frames import from_frame
 from .laws import build_family
+from .layout import Layout
 from .text import from_text
 
 _WORK_PER_PAIR = 1000  # building one law in Python takes as long as this many array operations
+_KEY_ADVICE = (
+    "If the cells are the outcomes that each hypothesis shows, as in an identification key, use "
+    "fit_problem(X, y, 'categorical', smoothing=0), with those in X and a name for each row in y"
+)
 
 
 def read_problem(
@@ -100,50 +107,27 @@ def read_problem(
     filler = [] if unlisted is None else [checks.number("unlisted", v) for v in np.ravel(unlisted)]
     max_bytes = checks.limit("max_bytes", max_bytes)
 
-    rows, delimiter, names_first = _load(source, sheet, encoding, decimal, max_bytes)
-    grid = columns_of(rows, delimiter == "," and decimal != ".", max_bytes)
-    grid = roles.renamed(roles.without(grid, ignore), columns or {})
-    grid = roles.without_clutter(grid, family, actions_in_rows)
-    list_mark = decimal or ("," if delimiter == ";" else None)  # what a comma in a list may mean
-    reading = forms.Reading(family, prior, costs, list_mark, gaps=bool(filler))
-    if not actions_in_rows and (long := roles.as_long(grid)):
-        table = forms.long(long, reading)
-    else:
-        what = "action" if actions_in_rows else "hypothesis"
-        grid = roles.names_first(grid, what, names_first, family)
-        table = forms.wide(grid, reading, turn=actions_in_rows)
+    loaded = _load(source, sheet, encoding, max_bytes)
 
-    mark = decimal or numbers.decimal_mark(table.numbers(), delimiter)
-    read = partial(numbers.read_number, mark=mark, declared=decimal is not None)
-    hypotheses, actions = _names(table, bool(filler), max_work)
-    families = [
-        build_family(action, [table.laws.get((h, action)) for h in hypotheses], filler, read)
-        for action in actions
-    ]
-    for column in table.possible_priors:
-        priors.question(column, read)
-    if table.prior:
-        values = _one_each(*table.prior, hypotheses, "prior", read)
-        prior = priors.probabilities(table.prior[1], values, weights=isinstance(prior, str))
-    if table.costs:
-        costs = [float(cost) for cost in _one_each(*table.costs, actions, "cost", read)]
-    return Problem(
-        families,
-        None if prior is False else _tidy_labels(prior),
-        hypotheses,
-        actions,
-        costs=1 if costs is None else _tidy_labels(costs),
-        switch_cost=switch_cost,
-        max_uses=_tidy_labels(max_uses),
-        merge_identical=merge_identical,
-        max_work=max_work,
-    )
+    named = roles.named_in([None if isinstance(family, str) else family, prior, costs, max_uses])
+    layout = Layout(columns or {}, ignore, actions_in_rows, named, decimal, max_bytes)
+    layout.check_shape(loaded, max_work)
+    list_mark = decimal or ("," if loaded.delimiter == ";" else None)  # what a comma may mean there
+    reading = forms.Reading(family, prior, costs, named, list_mark, filler)
+    options = {
+        "switch_cost": switch_cost,
+        "max_uses": _tidy_labels(max_uses),
+        "merge_identical": merge_identical,
+        "max_work": max_work,
+    }
+    read_with = partial(_problem, loaded, reading, options)
+    try:
+        return read_with(layout)
+    except roles.UnknownOrder as question:
+        raise _advice_on_order(question, layout, read_with) from None
 
 
-def _load(
-    source: Any, sheet: str | int | None, encoding: str | None, decimal: str | None, limit: float
-) -> tuple[list[Row], str, bool]:
-    """The rows, the delimiter if there is one, and whether the names are known to come first."""
+def _load(source: Any, sheet: str | int | None, encoding: str | None, limit: float) -> Source:
     if not isinstance(source, str | os.PathLike | pd.DataFrame):
         raise ValueError(f"source must be a path or a DataFrame, not {type(source).__name__}")
     if not isinstance(source, pd.DataFrame):
@@ -152,14 +136,66 @@ def _load(
         if (size := path.stat().st_size) > limit:
             raise ValueError(f"the file has {size:,} bytes, over the limit max_bytes={limit:g}")
         source = path.read_bytes()
-        if source.startswith(sheets.WORKBOOK_SIGNATURE):
-            return sheets.from_workbook(source, sheet, decimal, limit), "", False
+        if source.startswith(workbooks.SIGNATURE):
+            return workbooks.from_workbook(source, sheet, limit)
     if sheet is not None:
         raise ValueError(f"sheet is {sheet!r}, but the source is not a workbook")
-    if isinstance(source, bytes):
-        return *from_text(source, encoding), False
-    rows, names_first = sheets.from_frame(source, decimal)
-    return rows, "", names_first
+    return from_text(source, encoding) if isinstance(source, bytes) else from_frame(source)
+
+
+def _problem(
+    source: Source, reading: forms.Reading, options: dict[str, Any], layout: Layout
+) -> Problem:
+    """The problem that a table describes. `options` are further arguments of `Problem`."""
+    grid, is_long = layout.columns_of(source)
+    table = forms.long(grid, reading) if is_long else forms.wide(grid, reading, layout.turn)
+    mark = layout.decimal or numbers.decimal_mark(table.numbers(), source.delimiter)
+    read = partial(numbers.read_number, mark=mark, declared=layout.decimal is not None)
+    hypotheses, actions = _names(table, bool(reading.unlisted), options["max_work"])
+    check_size(len(hypotheses), len(actions), options["max_work"])
+
+    families = []
+    for action in actions:
+        laws = [table.laws.get((h, action)) for h in hypotheses]
+        try:
+            families.append(build_family(action, laws, reading.unlisted, read))
+        except ValueError as error:
+            if all(law.may_be_an_outcome for law in filter(None, laws)):
+                raise ValueError(f"{error}. {_KEY_ADVICE}") from None
+            raise
+    for column in table.possible_priors:
+        priors.question(column, read)
+
+    prior, costs = reading.prior, reading.costs
+    if table.prior:
+        values = _one_each(*table.prior, hypotheses, "prior", read)
+        prior = priors.probabilities(table.prior[1], values, weights=isinstance(prior, str))
+    if table.costs:
+        costs = [float(cost) for cost in _one_each(*table.costs, actions, "cost", read)]
+    prior = None if prior is False else _tidy_labels(prior)
+    return Problem(families, prior, hypotheses, actions, costs=_tidy_labels(costs), **options)
+
+
+def _advice_on_order(
+    question: roles.UnknownOrder, layout: Layout, read_with: Callable[[Layout], Problem]
+) -> ValueError:
+    """Advise a `columns=` only after reading the table with it."""
+    causes = []
+    for guess in question.guess, dict(zip(question.guess, reversed(question.guess.values()))):
+        advised = layout._replace(headings={**layout.headings, **guess})
+        try:
+            with warnings.catch_warnings(action="ignore"):
+                read_with(advised)
+        except ValueError as error:
+            causes.append(str(error).removesuffix(f". {_KEY_ADVICE}"))
+        else:
+            ask = "say which column names the hypotheses and which the actions"
+            return question.place.error(f"{ask}: columns={advised.headings}")
+    return question.place.error(
+        "no column gives each row a name of its own. A long table would have to say which column "
+        f"names the hypotheses and which the actions, but read so it fails too ({causes[0]}). "
+        f"{_KEY_ADVICE}"
+    )
 
 
 def _names(table: forms.Table, sparse: bool, max_work: float) -> tuple[list[str], list[str]]:

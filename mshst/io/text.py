@@ -1,4 +1,4 @@
-"""From a saved CSV or TSV file to rows of cells.
+"""From a saved CSV or TSV file to lines of values.
 
 Whatever the file marks (its byte order, its delimiter) is detected. Whatever it leaves open is an
 error that names the cell and the argument that settles it.
@@ -9,7 +9,7 @@ import csv
 import io
 import re
 
-from .cells import Row, rows_of
+from .cells import Cell, Source
 from .numbers import has_numbers
 
 _BYTE_ORDER_MARKS = [
@@ -27,8 +27,8 @@ _DELIMITERS = "\t;|,"  # a comma is last: it may be a decimal mark, or in a titl
 _SAMPLE_CHARACTERS, _SAMPLE_LINES = 2**20, 200  # how much of the file shows the delimiter
 
 
-def from_text(data: bytes, encoding: str | None) -> tuple[list[Row], str]:
-    """The rows of a text table, and its delimiter."""
+def from_text(data: bytes, encoding: str | None) -> Source:
+    """The lines of a text table, and its delimiter."""
     text = _decode(data, encoding)
     if declared := _SEP_LINE.match(text):
         delimiter, text = declared[1], text[declared.end() :]
@@ -36,17 +36,18 @@ def from_text(data: bytes, encoding: str | None) -> tuple[list[Row], str]:
         delimiter = _delimiter(text)
     reader = csv.reader(io.StringIO(text, newline=""), delimiter=delimiter, skipinitialspace=True)
     try:
-        rows = rows_of((reader.line_num, line) for line in reader)
+        lines = [(reader.line_num, tuple(line)) for line in reader if any(line)]
     except csv.Error as error:
         raise ValueError(f"row {reader.line_num}: {error}; is a quote left open?") from None
     if _UNDECODED.search(text):
-        cell = next(cell for row in rows for cell in row if _UNDECODED.search(cell.text))
+        cells = (Cell(v.strip(), n, at) for n, line in lines for at, v in enumerate(line, 1))
+        cell = next(cell for cell in cells if _UNDECODED.search(cell.text))
         guess = cell.text.encode(errors="surrogateescape").decode("cp1252", "replace")
         raise cell.error(
             "the text is not UTF-8, and a file does not say which code page it uses. If this cell "
             f"should read {guess!r}, pass encoding='cp1252'; otherwise name its encoding"
         )
-    return rows, delimiter
+    return Source(lines, delimiter)
 
 
 def _delimiter(text: str) -> str:

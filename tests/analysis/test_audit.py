@@ -7,7 +7,7 @@ from hypothesis import strategies as st
 from scipy import stats
 
 import mshst
-from helpers import assert_agrees, problems, rare_error_problem
+from helpers import any_units, assert_agrees, problems, rare_error_problem
 from mshst import CertifiedMultiStage, MultiStage, Normal, Problem, audit
 from mshst.adaptive.mixture import best_mixture
 
@@ -35,6 +35,7 @@ def test_a_drift_that_is_not_positive_voids_the_prediction():
 
 
 @given(problems())
+@any_units
 def test_constants_against_all_pairs(problem):
     kl, squared = [], []
     for family in problem.families:

@@ -9,7 +9,7 @@ from hypothesis import strategies as st
 from scipy import stats
 
 import mshst
-from helpers import POLICIES, Z, problems, run_live, sampler
+from helpers import POLICIES, Z, even_if_flagged, problems, run_live, sampler
 from mshst import Bernoulli, Categorical, Chernoff, FromScipy, Normal, Problem, audit, simulate
 from mshst.adaptive.mixture import best_mixture
 
@@ -58,6 +58,7 @@ def test_the_wait_for_a_decisive_outcome_is_predicted(family, wait):
 
 
 @given(problems(), st.sampled_from([0.6, 0.1, 1e-4]), st.sampled_from(POLICIES[-3:]))
+@even_if_flagged
 def test_a_floor_is_a_floor(problem, delta, policy):
     floors = audit(problem, policy, delta).by_hypothesis.samples
     rows = simulate(problem, policy, delta, 500).by_hypothesis

@@ -38,7 +38,6 @@ def test_a_plan_spoilt_by_units_stays_but_warns(call, policy):
     assert policy.plan(in_units(1000)).root.action == 1
 
 
-@pytest.mark.filterwarnings("error")
 def test_the_fisher_plan_needs_no_warning():
     expected = mshst.simulate(in_units(1), CertifiedMultiStage("auto"), 1e-3, seed=1).samples
     assert_agrees(mshst.simulate(in_units(1000), FISHER, 1e-3).samples, *expected)

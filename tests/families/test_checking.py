@@ -85,7 +85,6 @@ def test_the_count_catches_what_the_check_is_too_short_to_see():
         simulate(problem, mshst.MultiStage(0), 0.1, 400)
 
 
-@pytest.mark.filterwarnings("error")
 def test_the_audit_warns_of_a_wrong_formula_for_the_divergence():
     mine = laplace(right)
     type(mine).kl = lambda self, i, j: np.log(SCALES[j] / SCALES[i]) + SCALES[i] / SCALES[j] - 1
@@ -95,3 +94,22 @@ def test_the_audit_warns_of_a_wrong_formula_for_the_divergence():
     )
     with pytest.warns(UserWarning, match="action 0: kl disagrees"):
         mshst.audit(Problem([mine]), mshst.Chernoff(), 0.01)
+
+
+def test_merging_hypotheses_bypasses_no_check():
+    class Bits(mshst.Normal):
+        def kl(self, i, j):
+            return super().kl(i, j) / np.log(2)
+
+    class Shifted(mshst.Normal):
+        def sample(self, rng, truth):
+            return super().sample(rng, truth) + 1
+
+    def audited(family):
+        problem = mshst.Problem([family([0, 0, 1])], merge_identical=True)
+        return mshst.audit(problem, mshst.MultiStage(0), 0.1)
+
+    with pytest.warns(UserWarning, match="kl disagrees"):
+        audited(Bits)
+    with pytest.raises(ValueError, match="looks wrong"):
+        audited(Shifted)

@@ -1,4 +1,6 @@
+import re
 import sys
+import zipfile
 
 import openpyxl
 import pandas as pd
@@ -85,3 +87,67 @@ def test_the_merged_index_that_pandas_writes(tmp_path):
     pd.DataFrame({"p": [0.1, 0.2, 0.3, 0.4]}, index).to_excel(tmp_path / "long.xlsx")
     families = read_problem(tmp_path / "long.xlsx", "bernoulli").families
     assert [family.p.tolist() for family in families] == [[0.1, 0.3], [0.2, 0.4]]
+
+
+def edited(path, change):
+    """The workbook, with a function applied to the XML of each of its parts."""
+    with zipfile.ZipFile(path) as archive:
+        parts = {name: archive.read(name).decode() for name in archive.namelist()}
+    with zipfile.ZipFile(path, "w") as archive:
+        for name, xml in parts.items():
+            archive.writestr(name, change(name, xml))
+    return path
+
+
+def with_result(path, result, settings):
+    """Store a result for each formula, and these settings for the calculation."""
+
+    def change(name, xml):
+        xml = re.sub(r"</f><v ?/>|</f><v></v>", f"</f><v>{result}</v>", xml)
+        return re.sub(r"<calcPr.*?/>", f"<calcPr {settings}/>", xml)
+
+    return edited(path, change)
+
+
+@pytest.mark.parametrize("formula", ["=3/4", '=IF(A1="","",0.75)'])
+@pytest.mark.parametrize("mark", ['fullCalcOnLoad="1"', 'calcMode="manual" calcOnSave="0"'])
+def test_a_placeholder_for_a_result_is_not_read_as_zero(save, formula, mark):
+    rows = [["fault", "a", "b"], ["x", formula, 0], ["y", 0.2, 1]]
+    path = with_result(save(Faults=rows), 0, mark)
+    with pytest.raises(ValueError, match="row 2, column 2: the formula has no stored result"):
+        read_problem(path, "bernoulli")
+    assert read_problem(path, "bernoulli", ignore="a").families[0].p.tolist() == [0, 1]
+
+
+@pytest.mark.parametrize(("result", "mark"), [(0, 'calcId="1"'), (0.75, 'fullCalcOnLoad="1"')])
+def test_a_real_result_is_read(save, result, mark):
+    path = with_result(save(Faults=[["fault", "a"], ["x", "=B9"], ["y", 0.2]]), result, mark)
+    assert read_problem(path, "bernoulli").families[0].p.tolist() == [result, 0.2]
+
+
+@pytest.mark.parametrize(
+    ("part", "damage"),
+    [
+        ("sheet2", lambda xml: xml[:-40]),
+        ("sheet2", lambda xml: xml.replace("<v>0.2</v>", "<v>x</v>")),
+        ("sheet2", lambda xml: xml.replace('r="B2"', 'r="2B"')),
+        ("workbook", lambda xml: xml[:-40]),
+        ("styles", lambda xml: ""),
+    ],
+)
+def test_a_damaged_workbook_is_called_so(save, part, damage):
+    path = edited(save(Other=OTHER), lambda name, xml: damage(xml) if part in name else xml)
+    with pytest.raises(ValueError, match="not a sound .xlsx workbook"):
+        read_problem(path, "normal")
+
+
+def test_formatted_empty_cells_are_no_part_of_the_table(save):
+    far = "".join(f'<row r="{n}"><c r="XFD{n}" s="0"/></row>' for n in range(4, 20_004))
+    path = edited(
+        save(Other=OTHER),
+        lambda _, xml: xml.replace("</row></sheetData>", f"</row>{far}</sheetData>"),
+    )
+    assert read_problem(path, "normal").families[0].mean.tolist() == [0.2, 0.9]
+    edited(path, lambda _, xml: xml.replace('XFD20003" s="0"/>', 'XFD20003"><v>1</v></c>'))
+    with pytest.raises(ValueError, match="spans 20,003 rows of 16,384 cells.*max_bytes"):
+        read_problem(path, "normal")

@@ -1,0 +1,80 @@
+"""Checking fitted laws on the rows that they were fitted to.
+
+Classify each row by its posterior. The laws expect to err with the probability 1 − max posterior.
+If they err far more often than that, they do not describe the data, and neither δ nor any simulated
+error will hold. Each column is tried alone, and then all together, which also shows up columns that
+repeat one another.
+"""
+
+from collections.abc import Sequence
+from typing import NamedTuple
+
+import numpy as np
+from scipy.special import softmax
+
+from .._support import Array
+from .estimates import Fit
+
+LARGE_GAP = 0.1  # a gap between the two error rates is large from this size,
+LEAST_GAP, LARGE_RATIO = 0.03, 1.5  # and so is this one, if the rates are also in this ratio
+FALSE_ALARM = 1e-3  # correct laws bring a warning with at most this probability
+MOST_DENSITIES = 1e7  # a larger table of rows by classes is checked on a random part of its rows
+COLUMNS_NAMED = 3
+
+
+class ErrorRates(NamedTuple):
+    """The error that the laws expect, the error that they make, and the p-value of the gap."""
+
+    expected: float
+    observed: float
+    p_value: float
+
+    def contradict(self, level: float) -> bool:
+        """Whether the gap is large, and beyond chance at this level."""
+        gap = self.observed - self.expected
+        out_of_ratio = gap > LEAST_GAP and self.observed > LARGE_RATIO * self.expected
+        return (gap > LARGE_GAP or out_of_ratio) and self.p_value < level
+
+    def __str__(self) -> str:
+        return f"expected {self.expected:.1%}, observed {self.observed:.1%}"
+
+
+def overconfidence(
+    fits: Sequence[Fit], truths: Array, prior: Array, actions: Sequence[str]
+) -> list[str]:
+    """A warning, if any column or all of them together are far more confident than accurate."""
+    rows = np.random.default_rng(0).permutation(len(truths))[: int(MOST_DENSITIES / len(prior))]
+    total, alone = np.zeros((len(rows), len(prior))), {}
+    for action, (family, x) in zip(actions, fits):
+        if (seen := ~np.isnan(x[rows])).any():
+            loglik = family.log_density(x[rows[seen], None])
+            total[seen] += loglik
+            alone[action] = _error_rates(loglik, truths[rows[seen]], prior)
+    together, level = _error_rates(total, truths[rows], prior), FALSE_ALARM / (len(fits) + 1)
+    wrong = [action for action, rates in alone.items() if rates.contradict(level)]
+    if not wrong and not together.contradict(level):
+        return []
+    wrong.sort(key=lambda action: alone[action].expected - alone[action].observed)
+    worst = "; ".join(f"{action} ({alone[action]})" for action in wrong[:COLUMNS_NAMED])
+    cause = (
+        f"The worst columns alone: {worst}. Bin them"
+        if wrong
+        else "No column is at fault alone, so some may repeat one another. Keep fewer, or bin them"
+    )
+    return [
+        "the fitted laws are more confident than accurate on their own rows, so delta and "
+        f"simulated errors will not hold. The error with all columns: {together}. {cause}, as the "
+        "recipe in docs/tables.md#when-the-data-contradict-the-fit shows"
+    ]
+
+
+def _error_rates(loglik: Array, truths: Array, prior: Array) -> ErrorRates:
+    """Both rates, with the rows of each class weighted up to its prior."""
+    sizes = np.bincount(truths, minlength=len(prior))
+    weight = prior[truths] / sizes[truths] / prior[sizes > 0].sum()
+    posterior = softmax(loglik + np.where(sizes > 0, np.log(prior), -np.inf), axis=1)
+    risk = 1 - posterior.max(axis=1)
+    expected, observed = weight @ risk, weight @ (posterior.argmax(axis=1) != truths)
+    gap = max(observed - expected, 0)
+    spread = weight**2 @ (risk * (1 - risk)) + weight.max() * gap / 3  # Bernstein's inequality
+    return ErrorRates(expected, observed, np.exp(-(gap**2) / (2 * spread)) if gap else 1.0)

@@ -1,0 +1,68 @@
+"""Labels as people type them: what is unambiguous is cleaned, and the rest brings a warning."""
+
+import io
+from collections.abc import Iterable
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from .._support import Array
+from .._support.labels import tidy
+from .cells import TOTALS
+
+
+def clean(value: Any) -> Any:
+    """Text or bytes as tidy text, or None if nothing is left. Any other value is kept."""
+    return tidy(value) or None if isinstance(value, str | bytes) else value
+
+
+def cleaned(column: pd.Series) -> pd.Series:
+    """The column with each value cleaned. Declared categories stay declared, and in order."""
+    if column.dtype.kind not in "OSU":
+        return column
+    values = pd.Series(list(map(clean, column)), column.index, dtype=object, name=column.name)
+    if column.dtype != "category":
+        return values
+    declared = dict.fromkeys(map(clean, column.cat.categories))
+    return values.astype(pd.CategoricalDtype([each for each in declared if each is not None]))
+
+
+def odd_labels(labels: Iterable[Any]) -> list[str]:
+    """Warnings about labels that look like a missing value among words, or like undecoded bytes."""
+    texts = [label for label in labels if isinstance(label, str)]
+    found = [
+        f"{text} is not UTF-8. Decode the column first, as with .str.decode('cp1252')"
+        for text in texts
+        if text.startswith(("b'", 'b"')) and "\\x" in text
+    ][:1]
+    if len(words := _words(texts)) > 0:
+        found += [
+            f"{text!r} is taken as a label of its own. If it marks a missing value, use "
+            f".replace({text!r}, float('nan')) first; if not, replace it with a word"
+            for text in texts
+            if text not in words
+        ]
+    return found
+
+
+def _words(texts: list[str]) -> set[str]:
+    """The texts that have a letter or a digit, less those that pandas reads as missing."""
+    texts = [text for text in texts if any(map(str.isalnum, text))]
+    if not texts:
+        return set()
+    read = pd.read_csv(io.StringIO(pd.Series(texts).to_csv(index=False)), dtype=str)
+    return set(texts) & set(read.iloc[:, 0].dropna())
+
+
+def summary_row(classes: pd.Index, truths: Array) -> list[str]:
+    """A warning about each class of one row that is named as a total is, or stands alone last."""
+    sizes = np.bincount(truths)
+    alone = np.flatnonzero(sizes == 1)
+    is_footer = alone.tolist() == [truths[-1]] and isinstance(classes[truths[-1]], str)
+    return [
+        f"{classes[number]!r} is taken as a class, but has a single row that looks like a summary. "
+        "If it is one, leave that row out"
+        for number in alone
+        if is_footer or TOTALS.fullmatch(str(classes[number]))
+    ]
