@@ -16,7 +16,7 @@ from .._support import Array
 from .estimates import Fit
 
 LARGE_GAP = 0.1  # a gap between the two error rates is large from this size,
-LEAST_GAP, LARGE_RATIO = 0.03, 1.5  # and so is this one, if the rates are also in this ratio
+LEAST_GAP, LARGE_RATIO = 0.01, 1.5  # and so is this one, if the rates are also in this ratio
 FALSE_ALARM = 1e-3  # correct laws bring a warning with at most this probability
 MOST_DENSITIES = 1e7  # a larger table of rows by classes is checked on a random part of its rows
 COLUMNS_NAMED = 3
@@ -57,14 +57,14 @@ def overconfidence(
     wrong.sort(key=lambda action: alone[action].expected - alone[action].observed)
     worst = "; ".join(f"{action} ({alone[action]})" for action in wrong[:COLUMNS_NAMED])
     cause = (
-        f"The worst columns alone: {worst}. Bin them"
+        f"The worst columns alone: {worst}. Bin them by the recipe"
         if wrong
-        else "No column is at fault alone, so some may repeat one another. Keep fewer, or bin them"
+        else "No column is at fault alone, so some may repeat one another. Keep fewer, as advised"
     )
     return [
         "the fitted laws are more confident than accurate on their own rows, so delta and "
-        f"simulated errors will not hold. The error with all columns: {together}. {cause}, as the "
-        "recipe in docs/tables.md#when-the-data-contradict-the-fit shows"
+        f"simulated errors will not hold. The error with all columns: {together}. {cause} in "
+        "docs/tables.md#when-the-data-contradict-the-fit"
     ]
 
 

@@ -1,7 +1,6 @@
 """Labels as people type them: what is unambiguous is cleaned, and the rest brings a warning."""
 
 import io
-from collections.abc import Iterable
 from typing import Any
 
 import numpy as np
@@ -28,19 +27,22 @@ def cleaned(column: pd.Series) -> pd.Series:
     return values.astype(pd.CategoricalDtype([each for each in declared if each is not None]))
 
 
-def odd_labels(labels: Iterable[Any]) -> list[str]:
+def odd_labels(column: pd.Series) -> list[str]:
     """Warnings about labels that look like a missing value among words, or like undecoded bytes."""
-    texts = [label for label in labels if isinstance(label, str)]
+    spellings: dict[str, list[Any]] = {}
+    for value in column.drop_duplicates():
+        if isinstance(text := clean(value), str):
+            spellings.setdefault(text, []).append(value)
     found = [
         f"{text} is not UTF-8. Decode the column first, as with .str.decode('cp1252')"
-        for text in texts
-        if text.startswith(("b'", 'b"')) and "\\x" in text
+        for text, values in spellings.items()
+        if isinstance(values[0], bytes) and text == str(values[0])
     ][:1]
-    if len(words := _words(texts)) > 0:
+    if words := _words(list(spellings)):
         found += [
             f"{text!r} is taken as a label of its own. If it marks a missing value, use "
-            f".replace({text!r}, float('nan')) first; if not, replace it with a word"
-            for text in texts
+            f".replace({values}, float('nan')) first; if not, replace it with a word"
+            for text, values in spellings.items()
             if text not in words
         ]
     return found

@@ -79,22 +79,20 @@ def fit_problem(
         raise ValueError(f"X has {len(table)} rows, but y has {len(labels)} labels")
     if isinstance(X, pd.DataFrame | pd.Series) and isinstance(y, pd.Series | Mapping):
         labels = _in_order_of(table.index, labels)
-    labels = cleaned(labels)
-    truths, classes = pd.factorize(labels, sort=True)
+    truths, classes = pd.factorize(cleaned(labels), sort=True)
     if len(classes) < 2 or not table.size:
         raise ValueError("X must have a column, and y at least 2 classes")
     check_size(len(classes), table.shape[1], max_work)
     table, truths = table[truths >= 0], truths[truths >= 0]
-    messages = [f"y: {text}" for text in [*odd_labels(classes), *summary_row(classes, truths)]]
+    messages = [f"y: {text}" for text in [*odd_labels(labels), *summary_row(classes, truths)]]
 
     fits = []
     for kind, (action, column) in zip(_kinds(family, table.columns), table.items()):
         try:
-            fits.append(fit := fit_family(kind, cleaned(column), truths, classes, smoothing))
+            fits.append(fit_family(kind, cleaned(column), truths, classes, smoothing))
         except (TypeError, ValueError) as error:
             raise ValueError(f"X, column {action}: {error}") from None
-        outcomes = getattr(fit.family, "categories", ())
-        messages += [f"X, column {action}: {text}" for text in odd_labels(outcomes)]
+        messages += [f"X, column {action}: {text}" for text in odd_labels(column)]
 
     families, prior = [fit.family for fit in fits], _by_class(prior, classes)
     problem = Problem(

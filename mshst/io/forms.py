@@ -6,8 +6,9 @@ from typing import Any, NamedTuple
 
 from .cells import TOTALS, Cell, Column
 from .laws import Law, family_name
+from .numbers import is_flag, is_words
 from .priors import is_prior, may_be_prior, mentions_prior, split_prior
-from .roles import KEYWORDS, PARAMETERS, find, is_text, without_notes
+from .roles import KEYWORDS, PARAMETERS, find, without_notes
 
 _COST = r"\b(cost|price|fee)s? "
 _COST_FILLER = r"((test|action|sample|unit|per|of|the|each|in|usd|eur|gbp|chf|dollar|euro)s? )*"
@@ -55,16 +56,12 @@ def _transposed(columns: list[Column]) -> list[Column]:
     return [Column(head, cells) for head, *cells in lines]
 
 
-def _split_costs(columns: list[Column], reading: Reading) -> tuple[Column | None, list[Column]]:
+def _split_costs(columns: list[Column], costs: Any) -> tuple[Column | None, list[Column]]:
     """The column of costs, unless the caller gave the values, and the other columns."""
-    if isinstance(costs := reading.costs, str):
+    if isinstance(costs, str):
         found = [find(columns, costs, "costs")]
     else:
-        found = [
-            c
-            for c in columns
-            if _COSTS.fullmatch(c.head.bare_words) and c.head.text not in reading.named
-        ]
+        found = [column for column in columns if _COSTS.fullmatch(column.head.bare_words)]
     if costs is None and len(found) > 1:
         raise found[1].head.error(f"this may be the cost, like {found[0].head.text}: pass costs=")
     rest = [column for column in columns if column not in found]
@@ -80,6 +77,10 @@ def _refuse_stray_rows(columns: list[Column], named: set[str]) -> None:
             raise name.error("this row has no value. Delete it, or give it one")
 
 
+def _all_values(column: Column) -> bool:
+    return all(is_flag(text) or not is_words(text) for text in column.texts)
+
+
 def wide(columns: list[Column], reading: Reading, turn: bool) -> Table:
     """Read a row per hypothesis and a column per action, or with `turn` the other way round."""
     if turn:
@@ -87,10 +88,10 @@ def wide(columns: list[Column], reading: Reading, turn: bool) -> Table:
     costs = None
     if turn or isinstance(reading.costs, str):
         labels, *others = columns if turn else _transposed(columns)
-        prices, others = _split_costs(others, reading)
+        prices, others = _split_costs(others, reading.costs)
         costs, columns = prices and (labels, prices), _transposed([labels, *others])
     if turn:  # the caller said that the rows are actions, so each row of values is one
-        valued = {column.head.text for column in columns if not is_text(column)}
+        valued = {column.head.text for column in columns if _all_values(column)}
         columns = without_notes(columns, reading.named | valued, "To keep it, rename it")
     names, *actions = columns
     if not names.cells:
@@ -122,7 +123,7 @@ def wide(columns: list[Column], reading: Reading, turn: bool) -> Table:
 
 def long(columns: list[Column], reading: Reading) -> Table:
     """Read a row per hypothesis and action."""
-    prices, columns = _split_costs(columns, reading._replace(named=set()))
+    prices, columns = _split_costs(columns, reading.costs)
     prior, columns = split_prior(_with_value(columns, reading.prior), reading.prior, set())
     named = _by_keyword(columns)
     table = Table(prior and (named["hypothesis"], prior), prices and (named["action"], prices))

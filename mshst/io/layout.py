@@ -30,8 +30,8 @@ class Layout(NamedTuple):
         rows = rows_of(source.lines, self.decimal)
         grid = header.columns_of(rows, comma_is_ambiguous, self.max_cells)
         grid = roles.renamed(roles.without(grid, self.ignore), self.headings)
-        keep = "rename it" if self.turn else "name it in a family mapping"
-        remedy = f"To keep it, {keep}; to drop it, pass ignore={{!r}}"
+        keep = "a hypothesis, rename it" if self.turn else "an action, add it to a family mapping"
+        remedy = f"If it is {keep}; if not, pass ignore={{!r}}"
         grid = roles.without_notes(grid, self.named, remedy)
         if source.uncalculated:
             _refuse_uncalculated(grid, source)
@@ -54,6 +54,11 @@ class Layout(NamedTuple):
                     grid, is_long = self.columns_of(source._replace(lines=sample))
             except ValueError:
                 return  # the whole table will show what is wrong
+            if not is_long and grid[0].repeats:
+                raise grid[0].head.error(
+                    "a name appears twice in this column, but a hypothesis has one row. If the "
+                    "rows are labelled measurements, use fit_problem"
+                )
             by_key = {column.key: column for column in grid}
             hypotheses = _distinct(by_key["hypothesis"] if is_long else grid[0], source)
             actions = _distinct(by_key["action"], source) if is_long else len(grid) - 1
@@ -72,5 +77,6 @@ def _refuse_uncalculated(grid: list[Column], source: Source) -> None:
     for cell in (cell for column in grid for cell in [column.head, *column.cells]):
         if (cell.row, cell.column) in source.uncalculated:
             raise cell.error(
-                "the formula has no stored result. Open the workbook, recalculate it and save it"
+                "the formula has no stored result. Open the workbook, recalculate it and save "
+                "it, or replace the formula with its value"
             )

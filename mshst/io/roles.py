@@ -101,10 +101,10 @@ def without_identifiers(columns: list[Column], named: set[str], turn: bool) -> l
     keyed = any(column.key == "hypothesis" for column in columns)
     if keyed and not columns[0].key:
         columns = columns[1:]
-    if not keyed and not any(map(is_text, columns)):
+    if not keyed and not any(map(_is_text, columns)):
         return columns
     long = not turn and (
-        has_long_keywords(column.key for column in columns) or sum(map(is_text, columns)) > 1
+        has_long_keywords(column.key for column in columns) or sum(map(_is_text, columns)) > 1
     )
     kept: list[Column] = []
     for at, column in enumerate(columns):
@@ -134,7 +134,7 @@ def _is_whole(column: Column) -> bool:
     return all(map(is_whole, column.texts))
 
 
-def is_text(column: Column) -> bool:
+def _is_text(column: Column) -> bool:
     """Whether at least half of the cells are words, other than a column of yes and no."""
     flags = all(cell.missing or is_flag(cell.text) for cell in column.cells)
     return not flags and 2 * sum(map(is_words, column.texts)) >= len(column.cells)
@@ -142,8 +142,8 @@ def is_text(column: Column) -> bool:
 
 def as_long(columns: list[Column]) -> list[Column] | None:
     """The columns of a long table, with its two kinds of names under keywords; None if wide."""
-    if sum(map(is_text, columns)) >= 2:
-        columns = sorted(columns, key=is_text, reverse=True)  # the names may stand anywhere
+    if sum(map(_is_text, columns)) >= 2:
+        columns = sorted(columns, key=_is_text, reverse=True)  # the names may stand anywhere
     keys = [column.key for column in columns]
     if not has_long_keywords(keys) and not _looks_long(columns):
         return None
@@ -172,7 +172,7 @@ def _looks_long(columns: list[Column]) -> bool:
     names = next((column for column in columns if column.key == "hypothesis"), columns[0])
     other = columns[1] if names is columns[0] else columns[0]
     headed = any(ACTION_WORDS.fullmatch(column.key) for column in (names, other))
-    return names.repeats + is_text(other) + headed >= 2
+    return names.repeats + _is_text(other) + headed >= 2
 
 
 def names_first(columns: list[Column], what: str, known: bool, named: set[str]) -> list[Column]:

@@ -9,7 +9,7 @@ import csv
 import io
 import re
 
-from .cells import Cell, Source
+from .cells import Cell, Line, Source
 from .numbers import has_numbers
 
 _BYTE_ORDER_MARKS = [
@@ -36,7 +36,7 @@ def from_text(data: bytes, encoding: str | None) -> Source:
         delimiter = _delimiter(text)
     reader = csv.reader(io.StringIO(text, newline=""), delimiter=delimiter, skipinitialspace=True)
     try:
-        lines = [(reader.line_num, tuple(line)) for line in reader if any(line)]
+        lines: list[Line] = [(reader.line_num, tuple(line)) for line in reader if any(line)]
     except csv.Error as error:
         raise ValueError(f"row {reader.line_num}: {error}; is a quote left open?") from None
     if _UNDECODED.search(text):

@@ -31,8 +31,9 @@ _DAMAGE = (
 class Survey(NamedTuple):
     """What a sheet's XML shows. Rows and columns count from 1."""
 
-    rows: int  # up to the last cell that holds anything
-    columns: int
+    filled: frozenset[int]  # the rows that hold anything
+    listed: int  # how many rows the XML lists up to the last of those, formatted ones included
+    columns: int  # up to the last cell that holds anything
     merged: list[tuple[int, int, int, int]]  # left, top, right and bottom
     uncalculated: frozenset[tuple[int, int]]
 
@@ -111,47 +112,51 @@ def _survey(xml: bytes, is_pending: bool) -> Survey:
     from openpyxl.utils import coordinate_to_tuple, range_boundaries
 
     root = ElementTree.fromstring(xml)
-    row = rows = columns = 0
-    uncalculated = set()
-    for line in root.iterfind("{*}sheetData/{*}row"):
-        row, column = int(line.get("r", row + 1)), 0
+    row = listed = columns = 0
+    filled, uncalculated = set(), set()
+    for count, line in enumerate(root.iterfind("{*}sheetData/{*}row"), 1):
+        row, column = int(float(line.get("r", row + 1))), 0
         for cell in line:
             column = coordinate_to_tuple(place)[1] if (place := cell.get("r")) else column + 1
             if len(cell):  # a cell that is merely formatted has no content
-                rows, columns = max(rows, row), max(columns, column)
+                filled.add(row)
+                listed, columns = count, max(columns, column)
             if (formula := cell.findtext("{*}f")) is not None:
-                result = cell.findtext("{*}v")
-                is_missing = not result and '""' not in formula and cell.get("t") != "str"
-                if is_missing or (is_pending and result in ("0", "0.0")):
+                result = cell.findtext("{*}v") or ""
+                may_be_text = '""' in formula or cell.get("t") == "str"
+                if result in ("", "0", "0.0") if is_pending else not (result or may_be_text):
                     uncalculated.add((row, column))
     merged = [
         range_boundaries(m.attrib["ref"]) for m in root.iterfind("{*}mergeCells/{*}mergeCell")
     ]
-    return Survey(rows, columns, merged, frozenset(uncalculated))
+    return Survey(frozenset(filled), listed, columns, merged, frozenset(uncalculated))
 
 
 def _source(page: Any, survey: Survey, max_cells: float) -> Source:
     """The lines, with each merged cell's value throughout its range. A title stays one cell."""
-    rows, columns, merged, uncalculated = survey
-    if not rows:
+    filled, listed, columns, merged, uncalculated = survey
+    if not filled:
         return Source([])
-    filled = sum((min(b, rows) - t + 1) * (min(r, columns) - left + 1) for left, t, r, b in merged)
-    if max(rows * columns, filled) > max_cells:
+    last = max(filled)
+    merged = [
+        (left, top, min(right, columns), min(bottom, last)) for left, top, right, bottom in merged
+    ]
+    spanned = columns * sum(bottom - top for _, top, _, bottom in merged if top < bottom)
+    if max(listed * columns, spanned) > max_cells:
         raise _TooLarge(
-            f"sheet {page.title} spans {rows:,} rows of {columns:,} cells, merged or not"
+            f"sheet {page.title} spans {last:,} rows of {columns:,} cells, merged or not"
         )
 
     page.reset_dimensions()  # some programs record a wrong size, which would cut the table short
-    lines = [list(line) for line in page.iter_rows(1, rows, 1, columns, values_only=True)]
+    numbered = enumerate(page.iter_rows(1, last, 1, columns, values_only=True), 1)
+    lines = {row: list(line) for row, line in numbered if row in filled}
     for row, column in uncalculated:
-        lines[row - 1][column - 1] = 0  # so that it counts as a value, until it is refused
+        lines[row][column - 1] = 0  # so that it counts as a value, until it is refused
     for left, top, right, bottom in merged:
-        block, right = lines[top - 1 : bottom], min(right, columns)
-        is_title = (
-            left < right and sum(value is not None for line in block[:1] for value in line) < 2
-        )
-        if left <= right and not is_title:
-            for line in block:
-                line[left - 1 : right] = [block[0][left - 1]] * (right - left + 1)
-    kept = [(number, line) for number, line in enumerate(lines, 1) if line.count(None) < len(line)]
-    return Source(kept, uncalculated=uncalculated)
+        first = lines.get(top, [])
+        is_title = left < right and len(first) - first.count(None) < 2
+        if first and left <= right and not is_title:
+            for row in range(top, bottom + 1):
+                line = lines.setdefault(row, [None] * columns)
+                line[left - 1 : right] = [first[left - 1]] * (right - left + 1)
+    return Source(sorted(lines.items()), uncalculated=uncalculated)

@@ -60,14 +60,15 @@ def test_letter_case_is_kept_and_signs_alone_are_outcomes():
     assert (genes.categories, stains.categories) == (("AA", "Aa", "aa"), ("+", "-"))
 
 
-@pytest.mark.parametrize("mark", ["?", "-", "..", "N/A", "null"])
+@pytest.mark.parametrize("mark", ["?", "-", "..", "N/A", "null", " ?", b"?"])
 def test_a_mark_among_words_brings_a_warning_whose_advice_works(mark):
     X = pd.DataFrame({"c": [*COLOURS[:-1], mark]})
-    with pytest.warns(UserWarning, match="column c: .* is taken as a label of its own"):
+    with pytest.warns(UserWarning, match="column c: .* is taken as a label of its own") as caught:
         fit_problem(X, Y, "auto")
     with pytest.warns(UserWarning, match="y: .* is taken as a label of its own"):
         fit_problem(pd.DataFrame({"c": COLOURS}), [mark, *Y[1:]], "auto")
-    assert len(fit_problem(X.replace(mark, float("nan")), Y, "auto").families[0].categories) == 2
+    assert f".replace({[mark]}, " in str(caught[0].message)
+    assert len(fit_problem(X.replace([mark], float("nan")), Y, "auto").families[0].categories) == 2
 
 
 def test_bytes_in_another_encoding_bring_a_warning():
@@ -107,9 +108,10 @@ def test_laws_that_their_own_rows_contradict():
     assert caught[0].filename == __file__ and " z " not in str(caught[0].message)
 
 
-def test_columns_that_repeat_one_another():
-    y = np.arange(1000) % 2
-    x = np.random.default_rng(0).normal(y)
+@pytest.mark.parametrize("distance", [1, 4])
+def test_columns_that_repeat_one_another(distance):
+    y = np.arange(2000) % 2
+    x = np.random.default_rng(0).normal(distance * y)
     assert fit_problem(x, y).n_actions == 1
     with pytest.warns(UserWarning, match="repeat one another"):
         fit_problem(np.tile(x[:, None], 8), y)

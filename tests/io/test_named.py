@@ -39,7 +39,7 @@ def test_a_row_of_numbers_is_an_action_and_a_row_of_remarks_is_not(read, name):
     assert read(text("3,4,5"), actions_in_rows=True).actions == ("hum", name)
     assert read(text("old,new,"), actions_in_rows=True).actions == ("hum",)
     with pytest.warns(UserWarning, match="holds numbers"):
-        assert read(text("old,new,3"), actions_in_rows=True).actions == ("hum",)
+        assert read(text("see,2,"), actions_in_rows=True).actions == ("hum",)
 
 
 def test_a_named_action_is_no_summary(read):
@@ -113,3 +113,8 @@ def test_a_table_too_large_to_plan_for_is_refused_before_its_cells_are_read(
 def test_many_rows_alone_are_no_reason_to_refuse(read):
     rows = [f"h{h},t{a},{h + a}" for a in range(300) for h in range(20)]
     assert read("\n".join(["fault,test,mean", *rows])).n_actions == 300
+
+
+def test_many_rows_of_measurements_are_sent_to_fit_problem(read):
+    with pytest.raises(ValueError, match="use fit_problem"):
+        read("class,x\n" + "a,1\nb,2\n" * 1000)

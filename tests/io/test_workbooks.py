@@ -151,3 +151,18 @@ def test_formatted_empty_cells_are_no_part_of_the_table(save):
     edited(path, lambda _, xml: xml.replace('XFD20003" s="0"/>', 'XFD20003"><v>1</v></c>'))
     with pytest.raises(ValueError, match="spans 20,003 rows of 16,384 cells.*max_bytes"):
         read_problem(path, "normal")
+
+
+def test_a_formula_that_may_give_empty_text_is_no_gap_until_it_is_calculated(save):
+    path = save(Faults=[["fault", "a", "b"], ["x", '=IF(C2="","",3/4)', 1], ["y", 0.2, 0]])
+    with pytest.raises(ValueError, match="no stored result"):
+        read_problem(path, "bernoulli", unlisted=0.01)
+    calculated = with_result(path, "", 'calcId="1"')
+    assert read_problem(calculated, "bernoulli", unlisted=0.01).families[0].p[0] == 0.01
+
+
+def test_a_stray_cell_far_out_on_another_sheet_does_no_harm(save):
+    book = openpyxl.load_workbook(path := save(Other=OTHER))
+    book.active["XFD5001"] = "x"
+    book.save(path)
+    assert read_problem(path, "normal").actions == ("smell",)

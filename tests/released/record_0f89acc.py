@@ -86,6 +86,13 @@ def runs(problem):
     return {repr(p): record.run(problem, p) for p in POLICIES if scalar or p != STAGED[-1]}
 
 
+def untidy():
+    """Data whose fit has since been corrected: stray spaces, and a category that never occurs."""
+    colours = ["r", "r ", "r", "r", "g", "g", "g", "r"]
+    X = pd.DataFrame({"colour": colours, "grade": pd.Categorical(list("11122221"), list("123"))})
+    return X, pd.Series(["a", "a ", "a", "a", "b", "b", "b", "b"])
+
+
 def limited():
     return mshst.Problem(record.problems()["discrete"].families, max_uses=[2, 1, 3])
 
@@ -113,6 +120,7 @@ if __name__ == "__main__":
         "signatures": {name: record.signature(getattr(mshst, name)) for name in mshst.__all__},
         "tables": {name: read(*table) for name, table in TABLES.items()},
         "runs": {name: runs(problem) for name, problem in problems().items()},
+        "untidy": runs(mshst.fit_problem(*untidy(), "categorical")),
         "skip": run_with_a_skip(),
         "plans": {
             name: [record.stages(s.plan(p)) for s in STAGED[:2]] for name, p in planned.items()

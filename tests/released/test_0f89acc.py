@@ -9,7 +9,7 @@ import record_0f89acc as cases
 from test_8ad23cb import assert_extends, assert_resumes
 
 import mshst
-from helpers import ROOT
+from helpers import ROOT, blocks
 
 RELEASED = json.loads(cases.RECORD.read_text())
 
@@ -50,6 +50,18 @@ def test_histories_resume_and_go_on_as_they_did(name):
     problem, policies = cases.problems()[name], {repr(each): each for each in cases.POLICIES}
     for policy, run in RELEASED["runs"][name].items():
         assert_resumes(policies[policy], problem, run)
+
+
+def test_histories_on_corrected_fits_resume_after_the_documented_steps():
+    steps = next(code for *_, code in blocks(ROOT / "docs/tables.md") if "def kept_apart" in code)
+    exec(steps.rpartition("\n\n\n")[0], names := {})
+    (X, y), kept_apart = cases.untidy(), names["kept_apart"]
+    X = X.assign(colour=kept_apart(X.colour), grade=X.grade.cat.remove_unused_categories())
+    problem = mshst.fit_problem(X, kept_apart(y), "categorical")
+    policies = {repr(each): each for each in cases.POLICIES}
+    for policy, run in RELEASED["untidy"].items():
+        history = [[action, repr(x) if action == 0 else x] for action, x in run["history"]]
+        assert_resumes(policies[policy], problem, run | {"history": history})
 
 
 def test_a_history_with_a_skip():
