@@ -27,7 +27,7 @@ export MKL_NUM_THREADS := 1
 export VECLIB_MAXIMUM_THREADS := 1
 
 # The longest notebooks start first, so that no core is left waiting at the end.
-LONGEST := 05 08 04 06 03 02 01
+LONGEST := 05 04 01 06 08 03 02
 FIRST := $(foreach number,$(LONGEST),$(wildcard notebooks/$(number)_*.ipynb))
 NOTEBOOKS := $(FIRST) $(filter-out $(FIRST),$(sort $(wildcard notebooks/[0-9]*.ipynb)))
 STAMPS := $(NOTEBOOKS:notebooks/%.ipynb=build/stamps/%.done)
@@ -36,7 +36,7 @@ STAMPS := $(NOTEBOOKS:notebooks/%.ipynb=build/stamps/%.done)
 FIND := find mshst notebooks/companion -type f ! -name '.*' ! -path '*/.*' ! -path '*/__pycache__/*'
 CHECKSUM := build/sources/$(firstword $(shell $(FIND) -exec cksum {} + | LC_ALL=C sort | cksum))
 SOURCES := $(shell $(FIND) -name '*.py' ! -path '* *') $(CHECKSUM) \
-	tools/execute.py tools/kernel.py requirements.lock
+	tools/execute.py tools/gallery.py tools/kernel.py requirements.lock
 
 .PHONY: help figures stamps test install lab rerun html bench clean always
 .DELETE_ON_ERROR:
@@ -47,7 +47,7 @@ help: ## List the targets
 # Two notebooks run at a time, unless make was given its own -j. So each keeps to one process.
 figures: $(SETTINGS) ## Run the notebooks, and write figures/ with its ledger of claims
 	@MSHST_ONE_JOB=1 $(MAKE) --no-print-directory $(if $(filter -j%,$(MAKEFLAGS)),,-j2) stamps
-	@$(PY) -m tools.ledger
+	@$(PY) -m tools.gallery
 
 # Each file stays on one worker, because a notebook's cells share a kernel.
 test: $(SETTINGS) ## Run ruff, mypy, pytest and nbval

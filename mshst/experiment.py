@@ -77,7 +77,7 @@ def paper_experiment(
     ----------
     n_hypotheses : int
     draw : int
-        The seed of the random means, as in `paper_problem`.
+        Picks the random means, as in `paper_problem`.
     epsilon : float
     deltas : float or iterable of float
         By default 1e-1, 1e-2, ..., 1e-10.
@@ -98,7 +98,7 @@ def paper_experiment(
     grid = list(deltas) if isinstance(deltas, Iterable) else deltas
     tables, limit = [], options.get("max_work", MAX_WORK)
     for family in "normal", "exponential":
-        problem = paper_problem(family, n_hypotheses, draw, max_work=limit)
+        problem = paper_problem(family, n_hypotheses, draw=draw, max_work=limit)
         tables.append(compare(problem, policies, grid, **options))
         tables[-1].insert(0, "family", family)
     table = pd.concat(tables, ignore_index=True)

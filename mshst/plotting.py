@@ -1,18 +1,21 @@
 """The paper's ABR figure, and the look that every figure of the project shares."""
 
 import textwrap
-from collections.abc import Sequence
+from collections.abc import Iterable, Mapping, Sequence
+from itertools import chain, cycle
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
 import pandas as pd
+
+from .theory import bayes_risk
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
     from matplotlib.figure import Figure
     from matplotlib.lines import Line2D
 
-PAPER_SETTING = {"n_hypotheses": 16, "epsilon": 0.1, "delta": 1e-5}
+PAPER_H, PAPER_DELTA, PAPER_EPSILON = 16, 1e-5, 0.1
 PAPER_SAMPLES = {  # Section V of arXiv 2501.11459, which gives them as approximate
     ("normal", "GJL"): 100e6,
     ("normal", "unclustered"): 500e3,
@@ -23,6 +26,7 @@ PAPER_SAMPLES = {  # Section V of arXiv 2501.11459, which gives them as approxim
 }
 
 WIDTH = 3.5  # inches: one column of an IEEE paper
+LEGEND_WIDTH = 66  # characters across that column, of which each key's line takes about 8
 Z95 = 1.96  # bands and bars reach this many standard errors each way
 
 # Okabe and Ito's colour-blind safe palette. The markers tell policies apart without colour.
@@ -38,6 +42,8 @@ POLICIES = {
     "lookahead": ("#882255", "*"),
 }
 LINES = {"normal": "--", "exponential": "-"}
+OTHER_LINES = "-", "--", ":", "-."
+Palette = Mapping[Any, tuple[str, str]]  # a colour and a marker for each name
 STYLE: Any = {
     "font.size": 8,
     "axes.titlesize": 8,
@@ -63,27 +69,44 @@ _PANELS = {
 }
 
 
-def curve(ax: "Axes", rows: pd.DataFrame, x: str, y: str, policy: str, line: str = "-") -> None:
+def palette_for(names: Iterable[Any]) -> Palette:
+    """The usual look for each name that has one, and for the others those that are left over."""
+    names = list(dict.fromkeys(names))
+    spare = [look for name, look in reversed(POLICIES.items()) if name not in names]
+    colours, markers = zip(*POLICIES.values())
+    others = chain(spare, zip(cycle(colours), cycle(markers[1:])))
+    return {name: POLICIES.get(name) or next(others) for name in names}
+
+
+def curve(
+    ax: "Axes",
+    rows: pd.DataFrame,
+    x: str,
+    y: str,
+    policy: Any,
+    line: str = "-",
+    palette: Palette = POLICIES,
+) -> None:
     """Draw a policy's column `y` against `x`, with a 95% band from the column `y_stderr`."""
-    colour, marker = POLICIES[policy]
+    colour, marker = palette[policy]
     rows = rows.sort_values(x)
     margin = Z95 * rows[f"{y}_stderr"]
     size = {"s": 3.8, "*": 4.5}.get(marker, 2.8)  # a square shows from under another curve
-    ax.plot(rows[x], rows[y], color=colour, marker=marker, markersize=size, **_dressed(line))
+    ax.plot(rows[x], rows[y], color=colour, marker=marker, markersize=size, **_line_style(line))
     low = np.maximum(rows[y] - margin, rows[y] / 100)  # a band must stay on a logarithmic axis
     width = 1 if len(rows) == 1 else 0  # at a single point, the band's outline is an error bar
     ax.fill_between(rows[x], low, rows[y] + margin, color=colour, alpha=0.3, linewidth=width)
 
 
-def _dressed(line: Any) -> dict[str, Any]:
+def _line_style(line: Any) -> dict[str, Any]:
     """Dashed curves get hollow markers, so that a single point still shows its family."""
     return {"linestyle": line, "mew": 0.7} | ({"mfc": "white"} if line == "--" else {})
 
 
 def legend(
     figure: "Figure",
-    policies: Any,
-    lines: dict[str, Any],
+    palette: Palette,
+    lines: dict[Any, Any],
     *,
     note: str = "",
     marks: Sequence["Line2D"] = (),
@@ -91,31 +114,39 @@ def legend(
     """Put a key to the policies' colours and the line styles, under any note, below a figure."""
     from matplotlib.lines import Line2D
 
-    keys = [Line2D([], [], color=POLICIES[p][0], marker=POLICIES[p][1], label=p) for p in policies]
+    keys = [Line2D([], [], color=colour, marker=marker) for colour, marker in palette.values()]
     for name, line in lines.items():
-        marker = "o" if name in LINES else ""
-        keys.append(Line2D([], [], color="0.3", marker=marker, label=name, **_dressed(line)))
-    keys += marks
-    columns = 2 if len(keys) == 4 else 3
-    figure.legend(
-        handles=keys, loc="outside lower center", ncols=columns, title=note, title_fontsize=7
+        keys.append(Line2D([], [], color="0.3", marker="o" * (name in LINES), **_line_style(line)))
+    names = [_literal(name) for name in (*palette, *lines, *(mark.get_label() for mark in marks))]
+    columns = int(
+        np.clip(LEGEND_WIDTH // (max(map(len, names)) + 8), 1, 2 if len(names) == 4 else 3)
     )
+    where: Any = {"loc": "outside lower center", "ncols": columns}
+    figure.legend([*keys, *marks], names, title=note, title_fontsize=7, **where)
+    rows = -(-len(names) // columns) + len(note.splitlines())
+    figure.set_figheight(figure.get_figheight() + 0.14 * rows)
+
+
+def _literal(text: Any) -> str:
+    """Text that Matplotlib will not take for mathematics."""
+    return str(text).replace("$", r"\$")
 
 
 def plot_abr(
     table: pd.DataFrame, *, panels: str = "both", mark_paper: bool = False, caption: str = ""
 ) -> "Figure":
-    """Draw the average Bayes risk against δ, with p_e taken as δ and with p_e as measured.
+    """Draw the average Bayes risk against δ, with a curve for each policy and family.
 
     Parameters
     ----------
     table : pandas.DataFrame
-        From `paper_experiment`.
+        From `compare` or `paper_experiment`. A column `family`, if any, sets the line styles.
     panels : {"both", "target", "measured"}
-        "target" is the paper's figure alone: its six curves, with p_e taken as δ.
+        "measured" uses the error as measured. "target" takes p_e as δ, leaves out the certified
+        test, and needs the column `abr_at_target`. Without that column, "both" means "measured".
     mark_paper : bool
-        Mark the six sample counts that the paper quotes, in the panel that takes p_e as δ. They are
-        for H = 16, ε = 0.1 and δ = 1e-5, so a table with another H or without that δ is refused.
+        Mark the six sample counts that the paper quotes, as risks with p_e = δ. They are for
+        H = 16, ε = 0.1 and δ = 1e-5, so a table with another H or without that δ is refused.
     caption : str
         Text to put under the panels.
 
@@ -126,47 +157,65 @@ def plot_abr(
     """
     import matplotlib.pyplot as plt  # slow to import, and workers have no need of it
 
-    if "abr_at_target" not in getattr(table, "columns", ()):
-        raise ValueError("table must be the result of paper_experiment")
-    if panels not in ("both", *_PANELS):
-        raise ValueError(f"panels must be 'both', 'target' or 'measured', not {panels!r}")
+    names = _panel_names(table, panels)
     if not isinstance(caption, str):
         raise ValueError(f"caption must be text, not {caption!r}")
     if mark_paper:
-        _check_paper_applies(table, panels)
-    names = list(_PANELS) if panels == "both" else [panels]
-    note = textwrap.wrap(caption.replace("$", r"\$"), 64)
+        _check_paper_applies(table)
+    families = list(table["family"].unique()) if "family" in table else []
+    lines = LINES if set(families) <= LINES.keys() else dict(zip(families, cycle(OTHER_LINES)))
     with plt.rc_context(STYLE):
-        size = WIDTH, 3.0 + 0.12 * (len(note) + mark_paper)
+        size = WIDTH, 2.7
         figure, (axes,) = plt.subplots(1, len(names), sharey=True, squeeze=False, figsize=size)
+        palette = palette_for(table["policy"])
         for ax, name in zip(axes, names):
             column, title = _PANELS[name]
             drawn = table[table["policy"] != "certified"] if name == "target" else table
-            for (family, policy), rows in drawn.groupby(["family", "policy"], sort=False):
-                curve(ax, rows, "delta", column, policy, LINES[family])
+            for _, rows in drawn.groupby(
+                ["family", "policy"] if families else "policy", sort=False
+            ):
+                line = lines[rows["family"].iloc[0]] if families else "-"
+                curve(ax, rows, "delta", column, rows["policy"].iloc[0], line, palette)
             ax.set(title=title, xscale="log", yscale="log", xlabel="target error δ")
             ax.tick_params(labelsize=STYLE["xtick.labelsize"])  # it sets the spacing when saved too
         axes[0].set_ylabel("average Bayes risk")
-        marks = [_mark_paper(axes[0])] if mark_paper else []
-        legend(figure, drawn["policy"].unique(), LINES, note="\n".join(note), marks=marks)
+        legend(
+            figure,
+            {policy: palette[policy] for policy in drawn["policy"]},
+            {family: lines[family] for family in families},
+            note=textwrap.fill(_literal(caption), 64),
+            marks=[_mark_paper(axes[0])] if mark_paper else [],
+        )
         figure.draw_without_rendering()  # ticks are made lazily, and must be made in this style
     return figure
 
 
-def _check_paper_applies(table: pd.DataFrame, panels: str) -> None:
-    if panels == "measured":
-        raise ValueError("mark_paper needs the panel that takes p_e as δ, not panels='measured'")
-    rows = table[np.isclose(table["delta"], PAPER_SETTING["delta"], atol=0)]
-    if rows.empty or not np.allclose(rows["abr_at_target"], _paper_abr(rows["samples"]), atol=0):
+def _panel_names(table: pd.DataFrame, panels: str) -> list[str]:
+    if (
+        not {"policy", "delta", "abr", "abr_stderr"} <= set(getattr(table, "columns", ()))
+        or table.empty
+    ):
+        raise ValueError("table must be the result of paper_experiment or of compare")
+    if panels not in ("both", *_PANELS):
+        raise ValueError(f"panels must be 'both', 'target' or 'measured', not {panels!r}")
+    if panels == "both":
+        return [name for name, (column, _) in _PANELS.items() if column in table]
+    if _PANELS[panels][0] not in table:
+        raise ValueError(
+            "panels='target' needs the column abr_at_target, as paper_experiment gives"
+        )
+    return [panels]
+
+
+def _check_paper_applies(table: pd.DataFrame) -> None:
+    rows = table[np.isclose(table["delta"], PAPER_DELTA, atol=0)]
+    if rows.empty or not np.allclose(
+        rows["abr"], bayes_risk(PAPER_H, PAPER_DELTA, rows["samples"], rows["error"]), 1e-6, 0
+    ):
         raise ValueError("mark_paper needs a table for H = 16 that includes δ = 1e-5")
 
 
-def _paper_abr(samples: Any) -> Any:
-    """Equation (1) in the paper's setting, with p_e taken as δ."""
-    return PAPER_SETTING["delta"] * (samples / PAPER_SETTING["n_hypotheses"] ** 2 + 1)
-
-
 def _mark_paper(ax: "Axes") -> "Line2D":
-    risks = _paper_abr(np.array(list(PAPER_SAMPLES.values())))
-    deltas = np.full(len(risks), PAPER_SETTING["delta"])
-    return ax.plot(deltas, risks, "kx", ms=5, mew=0.6, label="the paper, ε = 0.1")[0]
+    risks = bayes_risk(PAPER_H, PAPER_DELTA, np.array(list(PAPER_SAMPLES.values())), PAPER_DELTA)
+    deltas = np.full(len(risks), PAPER_DELTA)
+    return ax.plot(deltas, risks, "kx", ms=5, mew=0.6, label="the paper")[0]

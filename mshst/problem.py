@@ -169,6 +169,7 @@ def paper_problem(
     n_hypotheses: int = 16,
     seed: int = 14,
     *,
+    draw: int | None = None,
     max_work: float = MAX_WORK,
 ) -> Problem:
     """Build the problem of the paper's experiment (Section V), with H + 1 actions.
@@ -182,8 +183,11 @@ def paper_problem(
         Both use the same means. The normal has unit variance.
     n_hypotheses : int
     seed : int
-        Picks the random means, which the paper does not publish. At H = 16, 14 is the first seed
-        on which the unclustered test takes the last action, as the paper's counts suggest it did.
+        Another name for `draw`, which is clearer beside the seed of a simulation.
+    draw : int
+        Picks the random means, which the paper does not publish. The default, 14, is not fitted to
+        the paper's results: it is the first on which the unclustered test takes the last action.
+        Draw 55929 is the fitted one.
     max_work : float
         As in `Problem`.
 
@@ -195,7 +199,11 @@ def paper_problem(
         raise ValueError(f"family must be 'normal' or 'exponential', not {family!r}")
     count = checks.whole("n_hypotheses", n_hypotheses, 2)
     check_size(float(count), count + 1, max_work)
-    means = np.random.default_rng(checks.whole("seed", seed, 0)).uniform(0, 1, (count, count))
+    if draw is not None and seed not in (14, draw):
+        raise ValueError(f"seed is another name for draw, so pass only one: not {seed} and {draw}")
+    number = checks.whole("seed", seed, 0) if draw is None else checks.whole("draw", draw, 0)
+    # NumPy promises to keep the raw bits of PCG64, but not what Generator.uniform makes of them.
+    means = (np.random.PCG64(number).random_raw((count, count)) >> 11) * 2.0**-53
     np.fill_diagonal(means, 3)
     law = Normal if family == "normal" else Exponential
     columns = [*means.T, 0.5 + 0.01 * np.arange(count)]

@@ -15,7 +15,7 @@ ROOT = Path(__file__).parent.parent
 Z = 4  # standard errors: a correct program fails one comparison in 16,000
 P_VALUE = 2 * stats.norm.sf(Z)
 
-# Any other warning fails a test. Random problems rightly bring these, which have tests of their own.
+# Any other warning fails a test. Random problems rightly bring these, which are tested apart.
 any_units = pytest.mark.filterwarnings("ignore:.*compares raw parameters")
 even_if_flagged = pytest.mark.filterwarnings("ignore:.*standard error cannot be trusted")
 

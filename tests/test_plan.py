@@ -21,7 +21,7 @@ def test_the_default_draw():
 
 
 def test_14_is_the_first_draw_that_takes_the_evenly_spaced_action():
-    actions = [MultiStage(0).plan(mshst.paper_problem(seed=s)).root.action for s in range(15)]
+    actions = [MultiStage(0).plan(mshst.paper_problem(draw=s)).root.action for s in range(15)]
     assert actions.index(16) == 14
 
 
@@ -80,7 +80,7 @@ def test_a_plan_prints_as_instructions():
 
 @pytest.mark.parametrize("family", ["normal", "exponential"])
 def test_auto_is_predicted_to_beat_a_grid_of_radii(family):
-    problem = mshst.paper_problem(family, seed=3)
+    problem = mshst.paper_problem(family, draw=3)
     cost = {
         epsilon: mshst.audit(problem, mshst.CertifiedMultiStage(epsilon), 1e-5).samples
         for epsilon in ("auto", 0, 0.05, 0.1, 0.2, 0.3, 1, 5)

@@ -46,8 +46,32 @@ def test_the_papers_points_are_refused_where_they_do_not_apply(table):
     for other in other_size, table[table.delta > 1e-5]:
         with pytest.raises(ValueError, match="H = 16 that includes δ = 1e-5"):
             mshst.plot_abr(other, mark_paper=True)
-    with pytest.raises(ValueError, match="takes p_e as δ"):
-        mshst.plot_abr(table, panels="measured", mark_paper=True)
+
+
+def test_the_papers_points_are_marked_on_the_measured_panel_too(table):
+    for given, panels in (table, "measured"), (table.drop(columns="abr_at_target"), "both"):
+        (ax,) = mshst.plot_abr(given, panels=panels, mark_paper=True).axes
+        assert len(ax.lines) == 9 and ax.lines[-1].get_marker() == "x"
+        assert list(ax.lines[0].get_ydata()) == table.abr[:2].tolist()[::-1]
+
+
+@pytest.mark.parametrize("families", [[None], ["normal"], ["wet", "dry", "normal"]])
+def test_any_table_from_compare_is_drawn_with_its_own_names(families):
+    names = ["clustered", "ε = 0.05", "_mine", "$\\bad{$", 7, *"abcdefg"]
+    table = mshst.compare(
+        mshst.Problem([mshst.Normal([0, 1])]), {"x": mshst.GJL()}, [0.1, 0.01], 32
+    )
+    table = pd.concat(table.assign(policy=name) for name in names)
+    if families != [None]:
+        table = pd.concat(table.assign(family=family) for family in families)
+    figure = mshst.plot_abr(table)
+    (ax,) = figure.axes
+    looks = {(line.get_color(), line.get_marker(), line.get_linestyle()) for line in ax.lines}
+    assert len(looks) == len(ax.lines) == len(names) * len(families)
+    assert [text.get_text() for text in figure.legends[0].get_texts()][:3] == names[:3]
+    with pytest.raises(ValueError, match="needs the column abr_at_target"):
+        mshst.plot_abr(table, panels="target")
+    plt.close(figure)
 
 
 @pytest.mark.parametrize("option", [{"panels": "left"}, {"panels": ["target"]}, {"caption": 3}])

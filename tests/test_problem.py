@@ -151,3 +151,12 @@ def test_one_action_and_one_sample_are_singular():
     problem = mshst.Problem([mshst.Normal([0, 1])])
     assert "1 action (" in repr(problem)
     assert "1 sample," in repr(mshst.GJL().start(problem, 0.1, history=[(0, 0.0)]))
+
+
+def test_a_draw_has_two_names_and_keeps_its_released_values():
+    by_draw, by_seed = mshst.paper_problem(draw=55929), mshst.paper_problem(seed=55929)
+    assert by_draw.families[1].mean[0] == by_seed.families[1].mean[0] == 0.9300465369995357
+    with pytest.raises(ValueError, match="pass only one"):
+        mshst.paper_problem(seed=1, draw=2)
+    with pytest.raises(ValueError, match="draw must be"):
+        mshst.paper_problem(draw=-1)

@@ -80,9 +80,7 @@ def gather(root: Path, source: Path, target: Path) -> None:
 
 
 def _contents_line(notebook: Path) -> str:
-    """A notebook's title after its number, by which the other pages know it."""
-    title = links.markdown(notebook).partition("\n")[0].lstrip("# ")
-    return f"{notebook.stem[:2]} {title} <notebooks/{notebook.stem}>"
+    return f"{links.title(notebook)} <notebooks/{notebook.stem}>"
 
 
 def build(root: Path, folder: Path) -> None:

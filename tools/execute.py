@@ -7,6 +7,7 @@ rerun NAME [-p KEY VALUE] write build/rerun/NAME/ and touch nothing else
 import difflib
 import logging
 import os
+import re
 import shutil
 import signal
 import sys
@@ -19,7 +20,7 @@ import nbformat
 import papermill
 import yaml
 
-from . import kernel, ledger
+from . import gallery, kernel, ledger
 from .terminal import Terminal
 
 NOTEBOOKS, FIGURES, BUILD = Path("notebooks"), Path("figures"), Path("build")
@@ -110,6 +111,7 @@ def run(notebook: Path, parameters: dict[str, Any], folder: Path) -> Any:
         )
     except papermill.PapermillExecutionError as error:
         cause = f"{error.ename}: {error.evalue}"
+        cause = re.sub("The limit is max_work.*", "Ask for fewer trials or hypotheses", cause)
         raise SystemExit(f"{notebook.stem} failed, and nothing was changed.\n{cause}") from None
     except kernel.KernelError as error:
         raise SystemExit(f"{notebook.stem} failed, and nothing was changed.\n{error}") from None
@@ -165,8 +167,13 @@ def publish(notebook: Path, scratch: Path) -> None:
     executed = run(notebook, {}, scratch)
     if notebook.read_bytes() != source:
         raise SystemExit(f"{notebook} was edited during the run, and nothing was changed.")
-    FIGURES.mkdir(exist_ok=True)
-    written = " ".join(str(path.replace(FIGURES / path.name)) for path in sorted(scratch.iterdir()))
+    targets = {
+        path: FIGURES / gallery.place(notebook, path.name) for path in sorted(scratch.iterdir())
+    }
+    (folder := FIGURES / notebook.stem).mkdir(parents=True, exist_ok=True)
+    for stale in set(folder.iterdir()) - set(targets.values()):
+        stale.unlink()
+    written = " ".join(str(path.replace(target)) for path, target in targets.items())
     nbformat.write(executed, scratch / "notebook")
     (scratch / "notebook").replace(notebook)
     (scratch / "rules").write_text(f"{stamp}: {written}\n{written}:\n" if written else "")
@@ -179,8 +186,8 @@ def rerun(notebook: Path, words: list[str], scratch: Path) -> None:
     parameters = parse(words, notebook)
     target = destination(parameters.pop("output_dir", BUILD / "rerun" / notebook.stem))
     nbformat.write(run(notebook, parameters, scratch), scratch / notebook.name)
-    if any(scratch.glob("claims_*.csv")):
-        ledger.write(scratch, ".")
+    if rows := ledger.read([scratch / notebook.name]):
+        (scratch / "claims.md").write_text(ledger.render(rows, "."), "utf-8")
     shutil.copytree(scratch, target, dirs_exist_ok=True)
     print(f"The notebook and its figures are in {target}")
 

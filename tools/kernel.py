@@ -43,7 +43,7 @@ class _Client(PapermillNotebookClient):  # type: ignore[misc]
         if self.stopping:  # after Ctrl-C, joblib warns about the work that was cancelled
             return None
         content = message["content"]
-        if "progress" in content.get("metadata", {}):  # from notebooks/companion/bars.py
+        if "progress" in content.get("metadata", {}):  # from notebooks/companion/workers.py
             self.terminal.draw(content["data"].get("text/plain", ""))
             return None
         if content.get("name") == "stderr":

@@ -10,7 +10,7 @@ from urllib.parse import unquote, urlsplit
 import mistune
 import nbformat
 
-SOURCES = "README.md", "docs/*.md", "figures/claims.md", "notebooks/[0-9]*.ipynb"
+SOURCES = "README.md", "docs/*.md", "figures/*.md", "notebooks/[0-9]*.ipynb"
 HEADINGS = "h1", "h2", "h3", "h4", "h5", "h6"
 
 
@@ -58,6 +58,11 @@ def markdown(path: Path) -> str:
             parts.append(cell.source)
         parts += [o.get("data", {}).get("text/markdown", "") for o in cell.get("outputs", [])]
     return "\n\n".join(parts)
+
+
+def title(notebook: Path) -> str:
+    """A notebook's title after its number, by which the other pages know it."""
+    return f"{notebook.stem[:2]} " + markdown(notebook).partition("\n")[0].lstrip("# ")
 
 
 def source_pages(root: Path) -> dict[Path, Page]:

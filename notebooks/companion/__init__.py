@@ -1,4 +1,4 @@
-"""What the notebooks share: checking parameters, reporting, judging claims and drawing."""
+"""What the notebooks share: checking parameters, drawing and saving, and the search for a draw."""
 
 import matplotlib as mpl
 

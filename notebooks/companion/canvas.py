@@ -1,16 +1,22 @@
-"""What the diagrams share: their colours, panels placed in inches, and pictures to display."""
+"""Laying out, showing and saving a figure."""
 
 import base64
 import io
+from pathlib import Path
 from typing import Any
 
 import matplotlib.pyplot as plt
+import pandas as pd
 from IPython.display import display
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
+from PIL import Image
 
 from mshst.plotting import POLICIES
 
+from .report import write_csv
+
+DPI = 300  # of the PNG files
 ACCENT = POLICIES["clustered"][0]
 WRONG = POLICIES["posterior greedy"][0]
 LITERAL: Any = {"fontsize": 7, "parse_math": False}  # a user's name is never mathematics
@@ -46,13 +52,45 @@ def png(figure: Figure) -> bytes:
     return picture.getvalue()
 
 
-def display_png(picture: bytes, alt: str, preferred: dict[str, Any] | None = None) -> None:
-    """Show a picture with its alt text. A viewer that can show `preferred` shows that instead."""
+def display_png(
+    picture: bytes, alt: str, preferred: dict[str, Any] | None = None, file: str = ""
+) -> None:
+    """Show a picture with its alt text. A viewer that can show `preferred` shows that instead.
+
+    The gallery, figures/README.md, lists each picture that names its `file`.
+    """
     alt = " ".join(alt.split())
     bundle = {"image/png": base64.b64encode(picture).decode(), "text/plain": alt}
-    display(bundle | (preferred or {}), metadata={"image/png": {"alt": alt}}, raw=True)
+    metadata = {"image/png": {"alt": alt}} | ({"file": file} if file else {})
+    display(bundle | (preferred or {}), metadata=metadata, raw=True)
 
 
 def sketch(figure: Figure, *, alt: str) -> None:
     """Show a figure that belongs to its notebook alone, and so is written to no file."""
     display_png(png(figure), alt)
+
+
+def save(figure: Figure, path: Path, table: pd.DataFrame | None = None, *, alt: str = "") -> None:
+    """Write a figure as PNG and PDF, with the table behind it as CSV, and show it.
+
+    `alt` describes the picture for a reader who cannot see it.
+    """
+    path.parent.mkdir(parents=True, exist_ok=True)
+    if table is not None:
+        write_csv(table, path.with_suffix(".csv"))
+    figure.savefig(path.with_suffix(".png"), dpi=DPI)
+    figure.set_layout_engine("none")  # keep this layout, which is slow to work out again
+    with plt.rc_context({"pdf.fonttype": 42}):  # IEEE refuses Type 3 fonts
+        figure.savefig(path.with_suffix(".pdf"), metadata={"CreationDate": None})
+    picture = _scaled(path.with_suffix(".png"), figure.dpi / DPI)
+    plt.close(figure)
+    display_png(picture, alt, file=f"{path.name}.png")
+
+
+def _scaled(path: Path, factor: float) -> bytes:
+    """A smaller copy of a PNG file, which is quicker to make than to draw the figure again."""
+    with Image.open(path) as image:
+        size = round(factor * image.width), round(factor * image.height)
+        small = image.convert("RGB").resize(size, Image.Resampling.HAMMING)
+    small.save(picture := io.BytesIO(), "png")
+    return picture.getvalue()

@@ -1,6 +1,7 @@
 """A slider for ε that redraws the clusters and the plan, with the audit's two numbers."""
 
 import base64
+import io
 import math
 from collections.abc import Sequence
 from functools import lru_cache
@@ -8,6 +9,7 @@ from functools import lru_cache
 import ipywidgets
 from IPython import get_ipython
 from matplotlib.figure import Figure
+from PIL import Image
 
 import mshst
 from mshst.plotting import WIDTH
@@ -18,6 +20,7 @@ from .diagrams import Tree
 from .report import number
 
 RADII = 0, 0.001, 0.003, 0.01, 0.02, 0.03, 0.05, 0.07, 0.1, 0.15, 0.2, 0.3, 0.5, 1
+SCALE = 0.6  # CSS pixels for each pixel of the picture
 WIDGET = "application/vnd.jupyter.widget-view+json"
 
 
@@ -68,7 +71,10 @@ def controls(problem: mshst.Problem, delta: float, start: float) -> ipywidgets.V
     def redraw(_: object = None) -> None:
         picture, alt = still(problem, slider.value, delta)
         source = f"data:image/png;base64,{base64.b64encode(picture).decode()}"
-        frame.value = f'<img alt="{alt}" src="{source}" style="width: 100%; max-width: 800px">'
+        # A wide plan scrolls, so that the clusters keep their size from one radius to the next.
+        width = round(SCALE * Image.open(io.BytesIO(picture)).width)
+        image = f'<img alt="{alt}" src="{source}" width="{width}" style="max-width: none">'
+        frame.value = f'<div style="overflow-x: auto">{image}</div>'
 
     slider.observe(redraw, "value")
     redraw()

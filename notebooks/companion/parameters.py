@@ -21,8 +21,9 @@ def _number(what: str, good: Callable[[float], bool], kind: type = float) -> Rul
     return what, convert
 
 
-def _whole(least: int) -> Rule:
-    return _number(f"a whole number of at least {least}", lambda x: x >= least and x % 1 == 0, int)
+def _whole(least: int, most: float = math.inf) -> Rule:
+    span = f"of at least {least}" if most == math.inf else f"from {least} to {most:,}"
+    return _number(f"a whole number {span}", lambda x: least <= x <= most and x % 1 == 0, int)
 
 
 def _several(rule: Rule, reverse: bool = False) -> Rule:
@@ -51,18 +52,21 @@ def _mapping(value: Any) -> dict[str, Any]:
 _DELTA = _number("a number strictly between 0 and 1", lambda x: 0 < x < 1)
 _EPSILON = _number("a number that is not negative", lambda x: x >= 0)
 _PATH: Rule = "a path, from the root of the checkout", lambda v: v and ROOT / Path(v).expanduser()
+# Beyond these limits a notebook would run for many hours, or out of memory.
+_SIZE, _TRIALS = _whole(2, 2048), _whole(2, 10**7)
 RULES: dict[str, Rule] = {
-    "n_hypotheses": _whole(2),
-    "sizes": _several(_whole(2)),
-    "unclustered_sizes": _several(_whole(2)),
+    "n_hypotheses": _SIZE,
+    "sizes": _several(_SIZE),
+    "unclustered_sizes": _several(_SIZE),
     "draw": _whole(0),
     "tuned_draw": _whole(0),
-    "draws": _whole(2),
-    "candidates": _whole(100),
+    "unfitted_draw": _whole(0),
+    "draws": _whole(2, 10**5),
+    "candidates": _whole(100, 10**7),
     "seed": _whole(0),
     "truth": _whole(0),
-    "trials": _whole(2),
-    "rough_trials": _whole(2),
+    "trials": _TRIALS,
+    "rough_trials": _TRIALS,
     "n_jobs": _number("a number of workers, or -1", lambda x: x % 1 == 0 and x != 0, int),
     "delta": _DELTA,
     "deltas": _several(_DELTA, reverse=True),
@@ -77,8 +81,8 @@ RULES: dict[str, Rule] = {
 }
 
 
-def check(variables: dict[str, Any]) -> dict[str, Any]:
-    """Convert a notebook's parameters in place, and return those that can change a result."""
+def check(variables: dict[str, Any]) -> None:
+    """Convert a notebook's parameters in place."""
     names = [name for name in RULES if name in variables]
     for name in names:
         what, convert = RULES[name]
@@ -88,4 +92,3 @@ def check(variables: dict[str, Any]) -> dict[str, Any]:
             raise ValueError(f"parameter {name} must be {what}, not {variables[name]!r}") from None
     if "n_jobs" in names and "MSHST_ONE_JOB" in os.environ:  # make already runs a notebook a core
         variables["n_jobs"] = 1
-    return {name: variables[name] for name in names if name not in ("n_jobs", "output_dir")}

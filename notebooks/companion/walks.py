@@ -36,6 +36,25 @@ def wald(paths: Sequence[Sequence[float]], gamma: float, names: Sequence[str]) -
     return figure
 
 
+def duels(paths: Any, truths: Any, gamma: float) -> Figure:
+    """Rows of L_kj up to a threshold, and the truth's own L_ij beside the first that is lost."""
+    figure, ax = plt.subplots(figsize=(WIDTH, 2.9))
+    ends = (np.abs(paths) >= gamma).argmax(axis=1)
+    is_lost = paths[np.arange(len(paths)), ends] < 0
+    for order, row in enumerate(np.flatnonzero(~is_lost)[:6]):
+        label = "" if order else "$L_{kj}$ in duels that the representative wins"
+        ax.plot(paths[row, : ends[row] + 1], color=ACCENT, lw=0.5, alpha=0.6, label=label)
+    for row in np.flatnonzero(is_lost)[:1]:
+        ax.plot(paths[row, : ends[row] + 1], color=WRONG, label="$L_{kj}$ in one that it loses")
+        label = "the truth's own $L_{ij}$ on the same samples"
+        ax.plot(truths[row, : ends[row] + 1], color=COLOURS[1], lw=0.8, label=label)
+    for sign in 1, -1:
+        ax.axhline(sign * gamma, color="black", ls=":")
+    ax.set(xlabel="samples (dotted: the thresholds ±γ)", ylabel="log-likelihood ratio (nats)")
+    figure.legend(loc="outside lower center")
+    return figure
+
+
 def dips(table: pd.DataFrame) -> Figure:
     """The `share` of runs that fall to each depth `gamma`, under Ville's bound."""
     figure = blank(WIDTH, 2.0)

@@ -1,0 +1,47 @@
+"""The folder figures/: where each file goes, and the two pages made from the notebooks."""
+
+from pathlib import Path
+
+from . import ledger, links
+
+AT_THE_TOP = "abr_vs_delta", "fitted_means"  # the paper's figure, and its data
+HEAD = """# The figures
+
+`make figures` writes this folder. Each picture is also there as a PDF, with any data as a CSV of
+the same name. [The ledger](claims.md) has the verdicts, and [fitted_means.csv](fitted_means.csv)
+has the means of the fitted draw.
+"""
+
+
+def place(notebook: Path, name: str) -> Path:
+    """Where a file that a notebook wrote belongs, within figures/."""
+    return Path(name) if Path(name).stem in AT_THE_TOP else Path(notebook.stem, name)
+
+
+def render(notebooks: list[Path]) -> str:
+    """Every saved picture, with the line that describes it, under a link to its notebook."""
+    parts = [HEAD]
+    for path in notebooks:
+        parts.append(f"## [{links.title(path)}](../notebooks/{path.name})\n")
+        for output in ledger.outputs(path):
+            if name := output.get("metadata", {}).get("file"):
+                address, line = place(path, name).as_posix(), output.metadata["image/png"].alt
+                parts.append(
+                    f'{line}\n\n<img src="{address}" width="420" alt="{Path(name).stem}">\n'
+                )
+    return "\n".join(parts)
+
+
+def write_pages(root: Path) -> None:
+    """Replace the gallery and the ledger, each in one step."""
+    notebooks = sorted(root.glob("notebooks/[0-9]*.ipynb"))
+    claims = ledger.render(ledger.read(notebooks), "../notebooks")
+    for name, page in ("README.md", render(notebooks)), ("claims.md", claims):
+        draft = root / "build" / name
+        draft.write_text(page, "utf-8")
+        draft.replace(root / "figures" / name)
+
+
+if __name__ == "__main__":
+    write_pages(Path())
+    print("figures/ is up to date. The verdicts are in figures/claims.md")
