@@ -44,9 +44,10 @@ SOURCES := $(shell $(FIND) -name '*.py' ! -path '* *') $(CHECKSUM) \
 help: ## List the targets
 	@sed -n 's/^\([a-z]*\):.*## \(.*\)/\1|\2/p' Makefile | awk -F'|' '{printf "  make %-8s %s\n", $$1, $$2}'
 
-# Two notebooks run at a time, unless make was given its own -j. So each keeps to one process.
+# JOBS notebooks run at a time, unless make passes on its own -j. So each keeps to one process.
+JOBS := 2
 figures: $(SETTINGS) ## Run the notebooks, and write figures/ with its ledger of claims
-	@MSHST_ONE_JOB=1 $(MAKE) --no-print-directory $(if $(filter -j%,$(MAKEFLAGS)),,-j2) stamps
+	@MSHST_ONE_JOB=1 $(MAKE) --no-print-directory $(if $(filter -j%,$(MAKEFLAGS)),,-j$(JOBS)) stamps
 	@$(PY) -m tools.gallery
 
 # Each file stays on one worker, because a notebook's cells share a kernel.
@@ -66,11 +67,11 @@ rerun: $(SETTINGS) ## Run one notebook into build/rerun/: NB=01_abr_figure PARAM
 	@$(PY) -m tools.execute rerun "$(NB)" $(PARAMS)
 
 html: $(READY) ## Build the site from the stored notebooks and the docs, in build/html/
-	@$(PY) -m pip install --quiet --disable-pip-version-check -r site/requirements.lock
+	@$(PY) -m pip install --quiet --disable-pip-version-check -r docs/site/requirements.lock
 	@$(PY) -m tools.book
 
 bench: $(READY) ## Measure speed, as ratios within one run (ONLY="skip live" picks some)
-	@$(PY) -m benchmarks.run $(ONLY)
+	@$(PY) -m tools.benchmarks.run $(ONLY)
 
 clean: ## Remove build/, so that the next `make figures` runs everything
 	rm -rf build

@@ -1,7 +1,11 @@
 """Tolerances, small problems and plain loops that the tests share."""
 
+import ast
+import json
 import re
 import warnings
+from functools import partial
+from itertools import pairwise
 from pathlib import Path
 
 import numpy as np
@@ -95,3 +99,15 @@ def problems(draw):
         for a, kind in enumerate(kinds)
     ]
     return mshst.Problem(families, prior=rng.dirichlet(np.full(count, 3)))
+
+
+def functions_of(notebook, *only, **variables):
+    """The functions and classes that a notebook defines, without running the rest of it."""
+    names = {"np": np, "mshst": mshst, "partial": partial, "pairwise": pairwise} | variables
+    for cell in json.loads((ROOT / "notebooks" / f"{notebook}.ipynb").read_text("utf-8"))["cells"]:
+        if cell["cell_type"] == "code":
+            for node in ast.parse("".join(cell["source"])).body:
+                is_defined = isinstance(node, ast.FunctionDef | ast.ClassDef)
+                if is_defined and (not only or node.name in only):
+                    exec(compile(ast.Module([node], []), notebook, "exec"), names)
+    return names

@@ -3,7 +3,6 @@
 import base64
 import html
 import io
-import re
 import shutil
 import subprocess
 import sys
@@ -14,23 +13,11 @@ from typing import Any
 import nbformat
 from PIL import Image
 
-from . import links, reference
+from . import docstrings, links
 
-FOLDERS = "docs", "figures", "notebooks", "mshst", "tests", "benchmarks", "tools"  # pages link here
+FOLDERS = "docs", "figures", "notebooks", "mshst", "tests", "tools"  # pages link here
 SCALE = 0.65  # CSS pixels for each pixel of a figure, so that its labels are as large as the text
 MATHJAX = "LICENSE", "es5/tex-svg-full.js"  # one script, with its glyphs inside
-
-
-def front_page(readme: str) -> str:
-    """The README, with the findings and their limits moved up to follow its opening."""
-    head, *sections = re.split(r"^(?=## )", readme, flags=re.M)
-    first = [text for text in sections if re.match(r"## .*(Findings|Limits)", text, re.I)]
-    opening, fence, commands = head.partition("```")
-    if not first or not fence:
-        raise SystemExit("README.md must open with its commands, and have a section '## Findings'")
-    rest = [text for text in sections if text not in first]
-    parts = [opening, *first, f"## Run it\n\n{fence}{commands}", *rest]
-    return "\n\n".join(part.strip() for part in parts) + "\n"
 
 
 def adapt(path: Path, pictures: Path) -> Any:
@@ -63,7 +50,7 @@ def _picture(output: Any, file: Path) -> str:
 def gather(root: Path, source: Path, target: Path) -> None:
     """Mirror the checkout in `source`, so that every relative link holds as it is written."""
     hidden = shutil.ignore_patterns(".*", "__pycache__")
-    shutil.copytree(root / "site", source, ignore=hidden)
+    shutil.copytree(root / "docs/site", source, ignore=hidden)
     for name in FOLDERS:
         shutil.copytree(root / name, source / name, ignore=hidden)
     for path in filter(Path.is_file, root.glob("[!.]*")):
@@ -72,11 +59,11 @@ def gather(root: Path, source: Path, target: Path) -> None:
     notebooks = sorted(source.glob("notebooks/[0-9]*.ipynb"))
     for path in notebooks:
         nbformat.write(adapt(path, target / "notebooks/pictures"), path)
-    front = front_page((root / "README.md").read_text("utf-8"))
-    contents = (root / "site/contents.md").read_text("utf-8")
+    front = (root / "README.md").read_text("utf-8")
+    contents = (root / "docs/site/contents.md").read_text("utf-8")
     contents = contents.replace("NOTEBOOKS", "\n".join(map(_contents_line, notebooks)))
     (source / "README.md").write_text(f"{front}\n{contents}", "utf-8")
-    (source / "reference.rst").write_text(reference.page(), "utf-8")
+    (source / "reference.rst").write_text(docstrings.page(), "utf-8")
 
 
 def _contents_line(notebook: Path) -> str:

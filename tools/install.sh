@@ -59,7 +59,5 @@ fi
 
 echo "Installing the pinned packages into .venv, which takes a minute or two"
 .venv/bin/python -m pip install --quiet --disable-pip-version-check -r requirements.lock
-# "compat" puts the checkout on the path. Otherwise, from the folder above, a clone named mshst hides the module.
-.venv/bin/python -m pip install --quiet --disable-pip-version-check --no-deps --no-build-isolation \
-    --config-settings editable_mode=compat -e .
+.venv/bin/python -m pip install --quiet --disable-pip-version-check --no-deps --no-build-isolation -e .
 touch $stamp

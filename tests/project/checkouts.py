@@ -21,7 +21,7 @@ def create(parent):
     folder = parent / "my checkout"
     for name in "tools", "mshst", "notebooks/companion":
         shutil.copytree(ROOT / name, folder / name)
-    for name in "Makefile", "requirements.lock", "pyproject.toml", "companion.py":
+    for name in "Makefile", "requirements.lock", "pyproject.toml":
         shutil.copy(ROOT / name, folder / name)
     return folder
 

@@ -3,7 +3,6 @@
 import re
 import shlex
 import subprocess
-import tomllib
 from pathlib import Path
 
 import nbformat
@@ -83,5 +82,4 @@ def test_the_citation_file_prefers_the_paper_that_the_readme_cites():
     names = " and ".join("{family-names}, {given-names}".format(**a) for a in paper["authors"])
     for field in names, paper["title"], paper["year"], paper["url"].split("/")[-1]:
         assert f"{{{field}}}" in bibtex
-    project = tomllib.loads((ROOT / "pyproject.toml").read_text("utf-8"))["project"]
-    assert (citation["title"], citation["version"]) == (project["name"], project["version"])
+    assert (citation["title"], citation["version"]) == ("mshst", mshst.__version__)

@@ -14,6 +14,7 @@ import psutil
 import pytest
 
 from checkouts import CLEAN, THIS_PYTHON, add_notebook, create, make, run
+from helpers import ROOT
 
 # It does each thing that could make two runs differ.
 TINY = [
@@ -27,7 +28,8 @@ from matplotlib import font_manager
 from tqdm import tqdm
 
 from companion import parameters
-from companion.report import progress, save
+from companion.canvas import save
+from companion.workers import progress
 
 parameters.check(globals())
 print("twice is", 2 * trials)
@@ -108,7 +110,7 @@ def other_machine(tmp_path):
 
 
 def results(folder):
-    paths = [*folder.glob("figures/*"), *folder.glob("notebooks/*.ipynb")]
+    paths = [*folder.glob("figures/**/*.*"), *folder.glob("notebooks/*.ipynb")]
     return {path.name: path.read_bytes() for path in paths}
 
 
@@ -138,7 +140,7 @@ def test_a_log_has_the_warnings_and_no_progress_bars(first_run):
 def test_a_users_settings_change_no_byte(checkout, other_machine):
     before = results(checkout)
     (checkout / "notebooks/matplotlibrc").write_text("lines.color: red\naxes.linewidth: 5")
-    (checkout / "figures/line.png").unlink()
+    (checkout / "figures/00_tiny/line.png").unlink()
     done = make(checkout, "figures", **other_machine)
     assert done.returncode == 0, done.stdout
     assert results(checkout) == before
@@ -161,8 +163,8 @@ CHANGES = {
     "data added": lambda folder: (folder / "mshst/io/some data.txt").write_text("1"),
     "companion edited": lambda folder: (folder / "notebooks/companion/report.py").touch(),
     "notebook edited": lambda folder: (folder / "notebooks/00_tiny.ipynb").touch(),
-    "figure edited": lambda folder: (folder / "figures/result.csv").write_text("0"),
-    "figure deleted": lambda folder: (folder / "figures/result.csv").unlink(),
+    "figure edited": lambda folder: (folder / "figures/00_tiny/result.csv").write_text("0"),
+    "figure deleted": lambda folder: (folder / "figures/00_tiny/result.csv").unlink(),
 }
 
 
@@ -240,15 +242,33 @@ def test_rerun_defaults_to_a_folder_in_build_and_names_a_bad_value(checkout):
     assert not (checkout / "figures").exists()
 
 
-def test_plain_papermill_works_from_the_root(checkout):
+def test_a_run_leaves_a_gallery_and_removes_what_it_no_longer_writes(checkout):
+    gallery = (checkout / "figures/README.md").read_text()
+    assert "A rising line" in gallery and 'src="00_tiny/line.png"' in gallery
+    add_notebook(checkout, "00_tiny", "open(output_dir + '/abr_vs_delta.csv', 'w').close()")
+    assert make(checkout, "figures", "JOBS=1").returncode == 0
+    assert {path.name for path in checkout.glob("figures/**/*.*")} == {
+        "abr_vs_delta.csv",
+        "claims.md",
+        "README.md",
+    }
+
+
+def test_a_refusal_advises_only_what_a_notebook_accepts(checkout):
+    add_notebook(checkout, "00_tiny", "import mshst; mshst.paper_problem(n_hypotheses=10**5)")
+    printed = make(checkout, "rerun", "NB=00_tiny").stdout
+    assert "fewer trials or hypotheses" in printed and "max_work" not in printed
+
+
+def test_plain_papermill_works_from_the_root(checkout, tmp_path):
     worker = "import joblib; from companion.report import share\n"
     worker += "assert joblib.Parallel(2)([joblib.delayed(share)([True])])[0].value == 1"
-    add_notebook(checkout, "00_tiny", *TINY, worker)
-    papermill = sys.executable, "-m", "papermill", "notebooks/00_tiny.ipynb", "out.ipynb"
+    notebook = add_notebook(checkout, "00_tiny", *TINY, worker)
+    papermill = sys.executable, "-m", "papermill", notebook, tmp_path / "out.ipynb"
     settings = {
         "IPYTHONDIR": str(checkout / "build/settings/ipython"),
         "JUPYTER_PREFER_ENV_PATH": "1",
     }
-    done = run(checkout, *papermill, "-p", "trials", "4", **settings)
+    done = run(ROOT, *papermill, "-p", "trials", "4", "-p", "output_dir", tmp_path, **settings)
     assert done.returncode == 0, done.stdout
-    assert (checkout / "build/scratch/result.csv").read_text() == "4 0"
+    assert (tmp_path / "result.csv").read_text() == "4 0"

@@ -10,6 +10,7 @@ import yaml
 from packaging.requirements import Requirement
 from packaging.specifiers import SpecifierSet
 
+import mshst
 from helpers import ROOT, blocks
 
 PROJECT = tomllib.loads((ROOT / "pyproject.toml").read_text("utf-8"))["project"]
@@ -31,17 +32,17 @@ def test_the_conda_file_and_the_pins_agree_with_pyproject():
 
 
 def test_the_sites_packages_are_pinned_apart_and_move_no_other_pin():
-    pins, site = read_pins("requirements.lock"), read_pins("site/requirements.lock")
-    lines = (ROOT / "site/requirements.in").read_text().splitlines()
+    pins, site = read_pins("requirements.lock"), read_pins("docs/site/requirements.lock")
+    lines = (ROOT / "docs/site/requirements.in").read_text().splitlines()
     assert {line.split()[0] for line in lines if line[0].isalpha()} <= site.keys() - pins.keys()
     assert [name for name in site.keys() & pins.keys() if site[name] != pins[name]] == []
 
 
-def test_the_wheel_draws_the_figure_outside_the_checkout_without_jupyter(tmp_path):
+def test_the_wheel_runs_outside_the_checkout_without_jupyter(tmp_path):
     source, site = tmp_path / "source", tmp_path / "site"
     shutil.copytree(ROOT / "mshst", source / "mshst")
     shutil.copytree(ROOT / "notebooks/companion", source / "notebooks/companion")
-    for name in "pyproject.toml", "README.md", "companion.py":
+    for name in "pyproject.toml", "README.md":
         shutil.copy(ROOT / name, source)
     offline = ["--quiet", "--no-index", "--no-deps", "--no-build-isolation"]
     subprocess.run(
@@ -50,10 +51,10 @@ def test_the_wheel_draws_the_figure_outside_the_checkout_without_jupyter(tmp_pat
     assert (site / "mshst/py.typed").exists()
     assert [path.name for path in site.iterdir() if path.suffix != ".dist-info"] == ["mshst"]
 
-    example = [code for kind, _, code in blocks(ROOT / "README.md") if "plot_abr" in code][0]
+    example = [code for kind, _, code in blocks(ROOT / "docs/api.md") if "plot_abr" in code][0]
     script = (
         "import sys; sys.modules.update(dict.fromkeys(['IPython', 'papermill', 'distributed']))\n"
-        f"import mshst; print(mshst.__file__)\n{example.replace('n_jobs=2', 'trials=50')}"
+        f"import mshst; print(mshst.__file__)\n{example}"
     )
     env = os.environ | {"PYTHONPATH": str(site), "MPLBACKEND": "agg"}
     printed = subprocess.check_output(
@@ -61,3 +62,11 @@ def test_the_wheel_draws_the_figure_outside_the_checkout_without_jupyter(tmp_pat
     )
     assert printed.startswith(str(site))
     assert (tmp_path / "abr.png").read_bytes().startswith(b"\x89PNG")
+    command = sys.executable, "-m", "mshst.reference", "--trials", "2", "--delta", "0.1"
+    assert b"certified" in subprocess.check_output(command, cwd=tmp_path, env=env)
+    assert (site / f"mshst-{mshst.__version__}.dist-info").is_dir()
+
+
+def test_a_clone_named_mshst_does_not_hide_the_module_from_the_folder_above(tmp_path):
+    (tmp_path / "mshst/mshst").mkdir(parents=True)
+    subprocess.run([sys.executable, "-c", "from mshst import GJL"], cwd=tmp_path, check=True)

@@ -11,8 +11,7 @@ from nbformat.v4 import new_code_cell, new_markdown_cell, new_notebook, new_outp
 from PIL import Image
 
 import mshst
-from helpers import ROOT
-from tools import book, links, reference
+from tools import book, docstrings, links
 
 GUIDE = "# A guide\n\n## Why log(H/δ)?\n\n## Again\n\n## Again\n\n```sh\n# no heading\n```\n"
 
@@ -56,13 +55,6 @@ def test_a_bad_link_is_found_wherever_it_stands(tmp_path, text, message):
     assert [message in fault for fault in faults_with(text, tmp_path)] == [True] * 3
 
 
-def test_the_front_page_has_all_of_the_readme_with_the_findings_first():
-    readme = (ROOT / "README.md").read_text("utf-8")
-    front = book.front_page(readme)
-    assert "findings" in re.search("^## .*", front, re.M)[0].lower()
-    assert sorted(front.split()) == sorted(f"{readme} ## Run it".split())
-
-
 def test_set_up_is_folded_and_each_picture_keeps_its_own_alt_text(tmp_path):
     Image.new("RGB", (100, 10)).save(file := io.BytesIO(), "png")
     data = {"image/png": base64.b64encode(file.getvalue()).decode()}
@@ -83,7 +75,7 @@ def test_set_up_is_folded_and_each_picture_keeps_its_own_alt_text(tmp_path):
 
 
 def test_the_reference_lists_each_export_once_and_only_what_has_a_docstring():
-    names = re.findall(r"\.\. auto\w+:: (.*)", reference.page())
+    names = re.findall(r"\.\. auto\w+:: (.*)", docstrings.page())
     assert sorted(n for n in names if n.count(".") == 1) == sorted(
         f"mshst.{name}" for name in mshst.__all__
     )

@@ -1,11 +1,11 @@
 """The tour's own Algorithm 1, and the pictures and measurements of notebooks 00 and 03."""
 
-import ast
+import io
+import re
 from functools import partial
-from itertools import pairwise
+from itertools import groupby
 
 import matplotlib.pyplot as plt
-import nbformat
 import numpy as np
 import pytest
 from hypothesis import given, settings
@@ -13,24 +13,15 @@ from hypothesis import strategies as st
 from scipy import integrate, stats
 
 import mshst
-from companion import cluster_charts, diagrams, duels, explorer, measure, rivalries, walks
-from companion.gauges import Gauges, readings
-from helpers import ROOT
+from companion import cluster_charts, diagrams, explorer, walks
+from helpers import functions_of
 
 pytestmark = pytest.mark.filterwarnings("ignore:.*(does not guarantee|compares raw parameters)")
 
 
-def functions_of(notebook):
-    """The functions that a notebook defines, without running the rest of it."""
-    names = {"np": np, "partial": partial, "pairwise": pairwise, "measure": measure}
-    for cell in nbformat.read(ROOT / "notebooks" / f"{notebook}.ipynb", 4).cells:
-        if cell.cell_type == "code":
-            body = [n for n in ast.parse(cell.source).body if isinstance(n, ast.FunctionDef)]
-            exec(compile(ast.Module(body, []), notebook, "exec"), names)
-    return names
-
-
-TOUR = functions_of("00_tour")
+TOUR = functions_of("00_tour", diagrams=diagrams, groupby=groupby)
+Gauges, readings = TOUR["Gauges"], TOUR["readings"]
+ERROR = functions_of("03_error_probability", "m", "largest_m")
 
 
 def finished(problem, epsilon, delta, gauges):
@@ -66,51 +57,28 @@ def test_equal_logs_would_notice_a_wrong_threshold():
 
 
 @pytest.mark.parametrize("family", ["normal", "exponential"])
-def test_the_mean_ratio_is_its_integral(family):
-    rows = rivalries.triples(mshst.paper_problem(family, 6, 1), 0.2)
-    rows["m"] = functions_of("03_error_probability")["mean_ratio"](family, rows)
+@pytest.mark.parametrize("means", [(0.95, 1, 2), (1, 0.95, 2), (0.6, 0.7, 0.3), (0.5, 0.5, 3)])
+def test_the_mean_ratio_is_its_integral(family, means):
     law, low = (stats.norm, -np.inf) if family == "normal" else (partial(stats.expon, 0), 0)
-    checked = rows[rows["m"] < 5].query("truth != representative").head(4)
-    assert len(checked) == 4
-    for row in checked.itertuples():
-        i, j, k = (law(mean).logpdf for mean in (row.mean_i, row.mean_j, row.mean_k))
-        value = integrate.quad(lambda x, i=i, j=j, k=k: np.exp(i(x) + j(x) - k(x)), low, np.inf)[0]
-        assert row.m == pytest.approx(value, rel=1e-6)
+    i, k, j = (law(mean).logpdf for mean in means)
+    value = integrate.quad(lambda x: np.exp(i(x) + j(x) - k(x)), low, np.inf)[0]
+    assert ERROR["m"](family, *means) == pytest.approx(value, rel=1e-6)
+
+
+@pytest.mark.parametrize("family", ["normal", "exponential"])
+@given(draw=st.integers(0, 1000), radius=st.sampled_from([0, 0.05, 0.3]))
+def test_a_mean_ratio_of_at_most_one_is_an_exponent_of_at_least_one(family, draw, radius):
+    problem = mshst.paper_problem(family, 4, draw=draw)
+    rho = mshst.audit(problem, mshst.MultiStage(radius), 1e-5).worst.exponent
+    assert (ERROR["largest_m"](family, problem, radius) <= 1) == (rho >= 1)
 
 
 def test_a_positive_drift_does_not_keep_the_mean_ratio_below_one():
-    problem = mshst.paper_problem("normal", 16, 14)
+    problem = mshst.paper_problem("normal", 16, draw=14)
     worst = mshst.audit(problem, mshst.MultiStage(0.1), 1e-5).worst
-    rows = rivalries.triples(problem, 0.1).set_index(["stage", "truth", "rival"])
-    row = rows.loc[worst.stage, worst.truth, worst.rival]
-    assert row.drift == pytest.approx(worst.drift)
-    assert row.drift > 0
-    mean_ratio = functions_of("03_error_probability")["mean_ratio"]
-    assert mean_ratio("normal", row) == pytest.approx(1.16, abs=0.005)
-
-
-@pytest.mark.parametrize("draw", range(4))
-def test_no_smaller_radius_merges_hypotheses(draw):
-    problem = mshst.paper_problem("normal", 5, draw)
-    [least] = rivalries.least_merging_radius(problem)
-    stages = [len(list(mshst.MultiStage(e).plan(problem))) for e in least * np.r_[0.1:1:10j]]
-    assert stages[:-1] == [1] * 9
-    assert stages[-1] > 1
-
-
-def test_two_hypotheses_are_never_merged():
-    assert rivalries.least_merging_radius(mshst.paper_problem("normal", 2)) == []
-
-
-@pytest.mark.parametrize(("truth", "is_common"), [(0.0, False), (0.45, True)])
-def test_the_picture_of_a_duel_always_has_an_error(truth, is_common):
-    problem = mshst.Problem([mshst.Normal([0, truth, 1]), mshst.Normal([0, 0.8, 0.4])])
-    worst = mshst.audit(problem, mshst.MultiStage(0.499), 1e-5).worst
-    table, found = duels.simulate(problem, worst, 12.0, seed=0)
-    lost = table[table["path"] == table["path"].max()]["representative"]
-    assert lost.iloc[-1] <= -12
-    assert lost.iloc[:-1].abs().max() < 12
-    assert bool(found) == is_common
+    means = problem.families[worst.action].mean[[worst.truth, worst.representative, worst.rival]]
+    assert worst.drift > 0
+    assert ERROR["m"]("normal", *means) == pytest.approx(1.16, abs=0.005)
 
 
 def test_each_stage_of_a_run_ends_at_the_threshold():
@@ -122,7 +90,7 @@ def test_each_stage_of_a_run_ends_at_the_threshold():
         lowest = rows.groupby("n")["ratio"].min()
         assert lowest.iloc[:-1].max() < np.log(16 / 1e-5) <= lowest.iloc[-1]
     log = [(3, 0.0), (3, 0.0), (1, 0.0)]
-    assert readings(problem, log) == ["2 samples of action 3", "1 sample of action 1"]
+    assert readings(problem, log) == "2 samples of action 3 and 1 sample of action 1"
 
 
 def test_the_axis_breaks_only_at_a_wide_gap():
@@ -154,3 +122,13 @@ def test_the_slider_redraws_the_picture_and_its_numbers():
     assert picture != before
     samples = mshst.audit(problem, mshst.MultiStage(0.5), 1e-5).samples
     assert f"At ε = 0.5 the test is predicted to take {samples:.3g} samples." in words
+
+
+def test_the_sliders_picture_keeps_its_scale_when_the_plan_grows_wide():
+    problem, scales = mshst.paper_problem(n_hypotheses=12), []
+    slider, frame = explorer.controls(problem, 1e-5, start=0.02).children
+    for radius in 0.02, 0.3:
+        slider.value = radius
+        picture = plt.imread(io.BytesIO(explorer.still(problem, slider.value, 1e-5)[0]))
+        scales.append(int(re.search(r'width="(\d+)"', frame.value)[1]) / picture.shape[1])
+    assert scales[0] == pytest.approx(scales[1], rel=1e-2)

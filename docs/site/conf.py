@@ -13,7 +13,7 @@ include_patterns = [
     "README.md",
     "reference.rst",
     "docs/*.md",
-    "figures/claims.md",
+    "figures/*.md",
     "notebooks/[0-9]*.ipynb",
 ]
 extensions = ["myst_nb", "sphinx.ext.autodoc", "sphinx.ext.napoleon", "sphinx.ext.mathjax"]

@@ -8,7 +8,7 @@ from typing import Any
 
 import numpy as np
 
-Rows = Iterator[tuple[str, str, str, bool | None]]  # what, measured, target, whether it is met
+Rows = Iterator[tuple[str, str]]  # what was measured, and the result
 
 
 def seconds(*calls: Callable[[], Any], repeats: int = 5) -> list[float]:

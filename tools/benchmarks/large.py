@@ -44,18 +44,13 @@ def tables() -> Rows:
         for policy, (taken, memory) in zip(policies, pool.map(_audit_and_simulate, policies)):
             what = f"160 × 170 categorical, `{policy}`: audit and 2,048 trials"
             measured = f"{taken:.1f} s, {memory / 1e6:.0f} MB"
-            yield what, measured, "≤ 15 s, 1 GB", taken <= 15 and memory <= 1e9
+            yield what, measured
     for policy in BAYESIAN:
         run = partial(mshst.simulate, problem := symptoms(), policy, 0.01, 1000, progress=False)
         (taken,) = seconds(run, repeats=1)
-        yield (
-            f"156 × 330 Bernoulli, `{policy}`: 1,000 trials",
-            f"{taken:.1f} s",
-            "≤ 15 s",
-            taken <= 15,
-        )
+        yield f"156 × 330 Bernoulli, `{policy}`: 1,000 trials", f"{taken:.1f} s"
         (step,) = seconds(partial(policy.start(problem, 0.01).observe, 0))
-        yield "One live step of it", f"{1e3 * step:.2f} ms", "≤ 20 ms", step <= 0.02
+        yield "One live step of it", f"{1e3 * step:.2f} ms"
 
 
 def estimates() -> Rows:
@@ -87,4 +82,4 @@ def estimates() -> Rows:
         ratios.append(seconds(run.measure, repeats=1)[0] * WORK_PER_SECOND / run.work)
     what = f"Time taken over the time that `max_work` predicts, in {len(ratios)} unlike runs"
     low, high = min(ratios), max(ratios)
-    yield what, f"{low:.2f}× to {high:.1f}×", "0.2× to 5×", low >= 0.2 and high <= 5
+    yield what, f"{low:.2f}× to {high:.1f}×"

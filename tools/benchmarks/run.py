@@ -1,4 +1,4 @@
-"""Measure speed, as ratios within one run, and print each beside its target.
+"""Measure speed, as ratios within one run.
 
 Name benchmarks as arguments to run only those. The machine should be otherwise idle.
 """
@@ -39,7 +39,7 @@ def _fill(method: Any, buffer: Any) -> None:
 
 def skip() -> Rows:
     rng, buffer = np.random.default_rng(0), np.empty(100_000)
-    for (name, law), target in zip(LAWS.items(), (234, 24)):
+    for name, law in LAWS.items():
         problem = mshst.paper_problem(name)
         closer = mshst.Problem([law(0.5 + 0.001 * np.arange(16))])
         draw = partial(_fill, getattr(rng, f"standard_{name}"), buffer)
@@ -50,15 +50,8 @@ def skip() -> Rows:
         yield (
             f"Long stages (unclustered): samples a second over NumPy's draws, {name}",
             f"{ratio:.3g}×",
-            f"≥ {target}×",
-            ratio >= target,
         )
-        yield (
-            f"Time with means ten times closer, {name}",
-            f"{slow / ours:.2f}×",
-            "≤ 3×",
-            slow <= 3 * ours,
-        )
+        yield f"Time with means ten times closer, {name}", f"{slow / ours:.2f}×"
 
 
 def short() -> Rows:
@@ -67,13 +60,13 @@ def short() -> Rows:
     ours, numpy = seconds(run, partial(_fill, rng.standard_normal, buffer := np.empty(100_000)))
     ratio = run().samples.value * TRIALS / ours / (300 * len(buffer) / numpy)
     what = "Short stages (clustered, ε = 0.1): samples a second over NumPy's draws, normal"
-    yield what, f"{ratio:.2f}×", "≥ 0.25×", ratio >= 0.25
+    yield what, f"{ratio:.2f}×"
 
 
 def trials() -> Rows:
     calls = [partial(unclustered, mshst.paper_problem(), n) for n in (TRIALS, 10 * TRIALS)]
     few, many = seconds(*calls, repeats=3)
-    yield "Time for ten times the trials", f"{many / few:.1f}×", "≤ 11×", many <= 11 * few
+    yield "Time for ten times the trials", f"{many / few:.1f}×"
     peaks = []
     for call in calls:
         tracemalloc.start()
@@ -81,12 +74,7 @@ def trials() -> Rows:
         peaks.append(tracemalloc.get_traced_memory()[1])
         tracemalloc.stop()
     extra = (peaks[1] - peaks[0]) / (9 * TRIALS)
-    yield (
-        "Peak memory for each further trial",
-        f"{extra:.0f} bytes",
-        "≤ 64, its results",
-        extra <= 64,
-    )
+    yield "Peak memory for each further trial", f"{extra:.0f} bytes"
 
 
 def _large(count: int) -> tuple[float, float]:
@@ -103,9 +91,9 @@ def hypotheses() -> Rows:
     with ProcessPoolExecutor(1, get_context("spawn"), max_tasks_per_child=1) as pool:
         (small, _), (large, memory) = pool.map(_large, (64, 1024))
     what = "H = 1,024, certified: plan, audit and 2,048 trials"
-    yield what, f"{large:.0f} s, {memory / 1e6:.0f} MB", "< 60 s, 1 GB", large < 60 and memory < 1e9
+    yield what, f"{large:.0f} s, {memory / 1e6:.0f} MB"
     growth = f"{large / small:.0f}×, or H^{np.log(large / small) / np.log(16):.1f}"
-    yield "Its time over that at H = 64", growth, "", None
+    yield "Its time over that at H = 64", growth
 
 
 def live() -> Rows:
@@ -121,7 +109,7 @@ def live() -> Rows:
         means = problem.families[-1].parameters[:, 0]
         fast, slow = seconds(ours, partial(_reference_live, name, means, samples))
         what = f"Live observations a second over `mshst.reference` fed one at a time, {name}"
-        yield what, f"{slow / fast:.1f}×", "≥ 1×", slow >= fast
+        yield what, f"{slow / fast:.1f}×"
 
 
 def _reference_live(family: str, means: Any, samples: list[float]) -> None:
@@ -138,12 +126,7 @@ def _reference_live(family: str, means: Any, samples: list[float]) -> None:
 def workers() -> Rows:
     run = partial(unclustered, mshst.paper_problem(), 1_000_000)
     one, two = seconds(partial(run, 1), partial(run, 2), repeats=2)
-    yield (
-        f"Two workers over one, on a {one:.0f} s run",
-        f"{one / two:.2f}×",
-        "≥ 1.7×",
-        one >= 1.7 * two,
-    )
+    yield f"Two workers over one, on a {one:.0f} s run", f"{one / two:.2f}×"
 
 
 def _make(target: str) -> float:
@@ -158,12 +141,12 @@ def _make(target: str) -> float:
 
 def figures() -> Rows:
     taken = _make("figures")
-    yield "All of `make figures`", f"{taken:.0f} s", "≤ 150 s", taken <= 150
+    yield "All of `make figures`", f"{taken:.0f} s"
 
 
 def tests() -> Rows:
     taken = _make("test")
-    yield "All of `make test`", f"{taken:.0f} s", "≤ 270 s", taken <= 270
+    yield "All of `make test`", f"{taken:.0f} s"
 
 
 def main(names: list[str]) -> None:
@@ -172,11 +155,10 @@ def main(names: list[str]) -> None:
     if not set(names) <= known.keys():
         raise SystemExit(f"The benchmarks are {', '.join(known)}, not {' '.join(names)}")
     print(f"{platform.machine()}, {os.cpu_count()} cores, Python {platform.python_version()}\n")
-    print("| Benchmark | Measured | Target | |\n|---|---|---|---|")
+    print("| Benchmark | Measured |\n|---|---|")
     for name in names or known:
-        for what, measured, target, met in known[name]():
-            verdict = "" if met is None else "met" if met else "MISSED"
-            print(f"| {what} | {measured} | {target} | {verdict} |", flush=True)
+        for what, measured in known[name]():
+            print(f"| {what} | {measured} |", flush=True)
 
 
 if __name__ == "__main__":

@@ -1,0 +1,110 @@
+"""The stored notebooks, figures/ and the README tell the same story."""
+
+import re
+
+import nbformat
+import numpy as np
+import pandas as pd
+import pytest
+
+import mshst
+from companion import paper, report
+from helpers import ROOT, Z, assert_agrees, functions_of
+from mshst import reference
+from tools import gallery, ledger
+
+FIGURES, README = ROOT / "figures", (ROOT / "README.md").read_text("utf-8")
+NOTEBOOKS = sorted(ROOT.glob("notebooks/[0-9]*.ipynb"))
+ROWS = ledger.read(NOTEBOOKS)
+
+
+def test_the_ledger_has_eight_claims_and_two_questions_and_repeats_the_notebooks():
+    assert (FIGURES / "claims.md").read_text("utf-8") == ledger.render(ROWS, "../notebooks")
+    for kind, count in ("claim", 8), ("question", 2):
+        assert [row["number"] for row in ROWS if row["kind"] == kind] == list(range(1, count + 1))
+    papers, ours = ledger.render(ROWS, ".").split("These questions are ours")
+    assert "**no**" not in papers and "**agrees**" not in ours
+
+
+def test_the_gallery_shows_every_picture_and_the_top_holds_only_the_headline():
+    page = (FIGURES / "README.md").read_text("utf-8")
+    assert page == gallery.render(NOTEBOOKS)
+    pictures = {path.relative_to(FIGURES).as_posix() for path in FIGURES.rglob("*.png")}
+    assert set(re.findall('src="(.*?)"', page)) == pictures
+    top = {path.stem for path in FIGURES.glob("*.*")}
+    assert top == {"README", "claims", "abr_vs_delta", "fitted_means"}
+
+
+@pytest.mark.parametrize("path", NOTEBOOKS, ids=lambda p: p.stem)
+def test_every_stored_picture_has_alt_text_and_every_table_is_narrow(path):
+    outputs = [output for output in ledger.outputs(path) if "data" in output]
+    pictures = [output for output in outputs if "image/png" in output.data]
+    assert pictures and all(output.metadata["image/png"].get("alt") for output in pictures)
+    tables = [o.data["text/plain"] for o in outputs if "<table" in o.data.get("text/html", "")]
+    assert all(len(line) <= 90 for table in tables for line in table.splitlines())
+
+
+@pytest.mark.parametrize("path", NOTEBOOKS, ids=lambda p: p.stem)
+def test_every_parameter_is_used(path):
+    first, *others = (c.source for c in nbformat.read(path, 4).cells if c.cell_type == "code")
+    names = re.findall(r"^(\w+) =", first, re.M)
+    assert [name for name in names if not re.search(rf"\b{name}\b", "\n".join(others))] == []
+
+
+def test_the_published_means_are_exactly_those_of_the_fitted_draw():
+    means = pd.read_csv(FIGURES / "fitted_means.csv", index_col=0, float_precision="round_trip")
+    assert (means.to_numpy() == reference.paper_means()).all()
+
+
+def test_the_six_counts_agree_with_the_reference_and_are_those_of_the_figure():
+    six = pd.read_csv(FIGURES / "01_abr_figure/six_counts.csv")
+    for row in six.itertuples():
+        assert_agrees((row.ours, row.ours_stderr), row.reference, row.reference_stderr)
+    drawn = pd.read_csv(FIGURES / "abr_vs_delta.csv").query("delta == 1e-5")
+    assert drawn.samples.tolist() == six.ours.tolist()
+    assert (six.ours / six.paper).between(1 / 1.5, 1.5).all()
+
+
+def test_the_readme_repeats_the_ledger_and_the_six_counts():
+    rows = [line for line in ledger.render(ROWS, "notebooks").splitlines() if line.startswith("|")]
+    assert [line for line in README.splitlines() if line in rows] == rows
+    six = pd.read_csv(FIGURES / "01_abr_figure/six_counts.csv")
+    for test, own in six.groupby("policy"):
+        cells = [
+            f"{row['paper']:,.0f} | {report.estimate(row, 'ours')}" for _, row in own.iterrows()
+        ]
+        assert (
+            f"| {test} | {' | '.join(cells).replace(' ± 0 ', ' ').removesuffix(' ± 0')} |" in README
+        )
+
+
+def test_the_readmes_story_quotes_only_the_ledgers_numbers():
+    def numbers(text):
+        return set(re.findall(r"\d(?:[\d,.]*\d)?(?:e-?\d+)?", text))
+
+    story = "\n".join(re.findall(r"^\d\. (.*(?:\n   .*)*)", README, re.M))
+    assert numbers(story) and numbers(story) <= numbers(ledger.render(ROWS, "."))
+
+
+def test_a_median_has_the_standard_error_that_theory_gives():
+    n, median = 4000, functions_of("05_random_draws", seed=0)["median"]
+    value, stderr = median(np.random.default_rng(0).random(n))
+    exact = 0.5 / n**0.5  # for a uniform law; a bootstrap's estimate of it errs by about n^(-1/4)
+    assert stderr == pytest.approx(exact, rel=Z * n**-0.25)
+    assert value == pytest.approx(0.5, abs=Z * exact)
+
+
+def test_notebook_02s_prediction_is_the_audits():
+    problem, policy = mshst.paper_problem(draw=paper.FITTED_DRAW), mshst.MultiStage(0.1)
+    predicted = functions_of("02_sample_counts", "predicted")["predicted"](problem, policy, 1e-30)
+    assert predicted == pytest.approx(
+        mshst.audit(problem, policy, 1e-30).by_hypothesis.samples.values
+    )
+
+
+def test_example_b_follows_lundbergs_exponent():
+    rows = pd.read_csv(FIGURES / "04_many_hypotheses/corollary_large_h.csv")
+    normal = rows.query("family == 'normal' and policy == 'clustered'").set_index("n_hypotheses")
+    rho = (1.05 - 2 * 0.05) / 1.05  # (μ_j + μ_k − 2 μ_i) / (μ_j − μ_k), for normal samples
+    assert normal.rho[256] == pytest.approx(rho)
+    assert normal.error.is_monotonic_increasing and normal.abr[256] > normal.abr[64] > 1e-5
