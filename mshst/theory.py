@@ -14,7 +14,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from ._support import Array
-from ._support.cache import remembered
+from ._support.cache import Memory, remembered
 from .clusters import Hypotheses
 from .families.base import LEAST_RATE
 from .plan import Contestants, Stage
@@ -42,10 +42,11 @@ class Rivals(NamedTuple):
     counts: Array  # and how many it has
 
 
-class StageTheory:
+class StageTheory(Memory):
     """One stage, analysed under each alive hypothesis as the truth, in the order of `alive`."""
 
     def __init__(self, problem: Problem, stage: Stage, contestants: Contestants) -> None:
+        super().__init__()
         self.stage, self.contestants = stage, contestants
         self.family, self.alive = problem.families[stage.action], np.array(stage.alive)
         self.cluster_of = stage.cluster_numbers(problem.n_hypotheses)
@@ -87,12 +88,14 @@ class StageTheory:
         slowest = np.minimum.reduceat(self.drift, self.rivals.starts)
         return np.divide(gamma, slowest, np.full(len(slowest), np.inf), where=slowest > 0)
 
+    @remembered
     def duration(self, gamma: float) -> Array:
         """A rough length that is always finite: without a drift, the ratio diffuses to ±γ."""
         drift = np.where(np.isfinite(self.drift), np.abs(self.drift), self.rate)
         speed = np.maximum(drift, self.rate / max(gamma, 1))
         return gamma / np.minimum.reduceat(speed, self.rivals.starts) + 1
 
+    @remembered
     def error_bound(self, gamma: float) -> Array:
         """Lundberg's bound on the chance that the truth is eliminated, summed over its rivals."""
         return np.add.reduceat(np.exp(-gamma * self.exponent), self.rivals.starts)

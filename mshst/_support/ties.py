@@ -13,5 +13,6 @@ def first_best(scores: Array) -> Array:
 
 
 def first_likeliest(loglik: Array) -> Array:
-    """The lowest index of the largest log-likelihood, along the last axis."""
-    return np.argmax(loglik >= loglik.max(axis=-1, keepdims=True) - SLACK, axis=-1)
+    """The lowest index of the largest log-likelihood in each row."""
+    best = loglik[np.arange(len(loglik)), loglik.argmax(axis=1)]  # quicker than max on short rows
+    return np.argmax(loglik >= best[:, None] - SLACK, axis=1)

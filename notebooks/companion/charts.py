@@ -5,9 +5,9 @@ from typing import Any
 import matplotlib.pyplot as plt
 import numpy as np
 import pandas as pd
+import scipy  # loads scipy.stats on first use, which spares most notebooks a second
 from matplotlib.figure import Figure
 from matplotlib.ticker import LogLocator, NullLocator
-from scipy.stats import binomtest
 
 from mshst.plotting import LINES, POLICIES, WIDTH, Z95, curve, legend, palette_for
 
@@ -144,8 +144,8 @@ def spread(
 def trade(table: pd.DataFrame) -> Figure:
     """The held-out error against the assays taken, with Wilson's 95% bars. The last uses all."""
     figure, ax = plt.subplots(figsize=(WIDTH, 2.4))
-    counts = zip(table["wrong"], table["runs"])
-    low, high = 100 * np.array([binomtest(*c).proportion_ci(method="wilson") for c in counts]).T
+    tests = map(scipy.stats.binomtest, table["wrong"], table["runs"])
+    low, high = 100 * np.array([test.proportion_ci(method="wilson") for test in tests]).T
     error, colour = 100 * table["error"], POLICIES["lookahead"][0]
     bars = (error - low).clip(0), (high - error).clip(0)
     ax.errorbar(table["samples"], error, bars, fmt="o-", color=colour, elinewidth=0.6)
