@@ -52,8 +52,8 @@ def test_every_parameter_is_used(path):
 
 
 def test_the_published_means_are_exactly_those_of_the_fitted_draw():
-    means = pd.read_csv(FIGURES / "fitted_means.csv", index_col=0, float_precision="round_trip")
-    assert (means.to_numpy() == reference.paper_means()).all()
+    means = np.loadtxt(FIGURES / "fitted_means.csv", delimiter=",", skiprows=1)[:, 1:]
+    assert (means == reference.paper_means()).all()
 
 
 def test_the_six_counts_agree_with_the_reference_and_are_those_of_the_figure():
