@@ -41,6 +41,7 @@ __all__ = [
 ]
 
 if TYPE_CHECKING:  # for editors and type checkers
+    from . import reference as reference
     from .adaptive import Adaptive, Chernoff, Lookahead, PosteriorGreedy
     from .analysis.audit import audit
     from .experiment import compare, paper_experiment

@@ -103,7 +103,12 @@ def test_a_live_test_loads_only_the_top_level_and_the_families():
 
 def test_editors_see_the_names_that_load_on_first_use():
     imports = nodes(ROOT / "mshst/__init__.py", ast.ImportFrom)
-    declared = {alias.name: node.module for node in imports if node.level for alias in node.names}
+    declared = {
+        alias.name: node.module
+        for node in imports
+        if node.level and node.module
+        for alias in node.names
+    }
     assert sorted(declared) == sorted(mshst.__all__)
     for name, module in declared.items():
         assert getattr(mshst, name).__module__.startswith(f"mshst.{module}")

@@ -22,6 +22,7 @@ FEW_TRIALS = 12  # with a smaller effective sample size, a standard error says l
 FEW_FOR_A_ROW = 5  # the same for one hypothesis's error, of which there are many to check
 WELL_COUNTED = 30  # wrong decisions, with which plain runs show what follows an error
 NOTICEABLE = 10  # an error under this many times what the runs may have missed rests on the tilts
+ENOUGH_TRIALS = 1000  # of a rival: what fewer miss is left to the effective sample size
 JUMP = 3.0  # nats of evidence in a single outcome
 WELL_SEEN = 500  # trials that must come near an error for its estimate to be sound without a tilt
 BOUND_SLACK = 5  # the bounds on an error overstate it about this many times
@@ -102,7 +103,7 @@ def _errors_by_a_jump(
         or (isinstance(policy, StagePolicy) and policy.fixed_sample_size)
     ):
         return missed
-    unseen = np.exp(-needed_leads(problem, policy, delta).clip(0)) / trials
+    unseen = np.exp(-needed_leads(problem, policy, delta).clip(0)) / trials.clip(ENOUGH_TRIALS)
     np.fill_diagonal(unseen, 0)
     steady_laws = problem.law_labels[is_steady]
     for i in np.flatnonzero(errors < NOTICEABLE * unseen.max(axis=1)):

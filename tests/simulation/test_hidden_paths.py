@@ -102,3 +102,14 @@ def test_the_papers_problem_brings_no_warning(draw, delta):
         problem = mshst.paper_problem(family, 16, draw)
         for policy in mshst.GJL(), MultiStage(0), MultiStage(0.1), CertifiedMultiStage(0.1):
             assert len(simulate(problem, policy, delta, 4000).by_hypothesis) == 16
+
+
+@pytest.mark.parametrize("policy", [mshst.Chernoff(), mshst.Lookahead()], ids=repr)
+def test_an_ordinary_table_of_many_hypotheses_brings_no_warning(policy):
+    rng = np.random.default_rng(0)
+    symptoms = np.where(rng.random((60, 40)) < 0.15, rng.uniform(0.05, 0.6, (60, 40)), 0.001)
+    for families in (
+        map(Bernoulli, symptoms),
+        map(Categorical, rng.dirichlet(np.ones(20), (20, 40))),
+    ):
+        assert simulate(Problem(families), policy, 0.01, 500).error.value < 0.01

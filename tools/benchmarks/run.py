@@ -19,7 +19,6 @@ from typing import Any
 import numpy as np
 
 import mshst
-from mshst import reference
 
 from .large import estimates, tables
 from .timing import Rows, peak_bytes, seconds
@@ -115,7 +114,7 @@ def live() -> Rows:
 def _reference_live(family: str, means: Any, samples: list[float]) -> None:
     remaining, threshold = iter(np.array(samples)[:, None]), np.log(len(means) / DELTA)
     try:
-        reference.run_stage(
+        mshst.reference.run_stage(
             family, means, np.arange(len(means)), threshold, lambda _: next(remaining)
         )
     except StopIteration:
