@@ -72,6 +72,7 @@ class Panels:
                 ax.plot(points[self.x], points[y], color="0.3", ls=line, marker=marker, ms=12)
             else:
                 ax.axhline(y, color="0.3", ls=line)
+                ax.autoscale(axis="y")  # so that the line does not fall on the frame
 
     def done(self) -> Figure:
         """The figure, with its key."""
