@@ -27,7 +27,7 @@ export MKL_NUM_THREADS := 1
 export VECLIB_MAXIMUM_THREADS := 1
 
 # The longest notebooks start first, so that no core is left waiting at the end.
-LONGEST := 05 04 01 08 06 02 03
+LONGEST := 05 04 08 01 06 02 03
 FIRST := $(foreach number,$(LONGEST),$(wildcard notebooks/$(number)_*.ipynb))
 NOTEBOOKS := $(FIRST) $(filter-out $(FIRST),$(sort $(wildcard notebooks/[0-9]*.ipynb)))
 STAMPS := $(NOTEBOOKS:notebooks/%.ipynb=build/stamps/%.done)

@@ -97,7 +97,8 @@ class Summable(Tiltable):
             return super().extreme_pairs(hypotheses)
         ranked = hypotheses[np.unique(self.sample_means[hypotheses], return_index=True)[1]]
         ring = ranked if len(ranked) > 1 else ranked[:0]  # neighbours, and the two ends
-        return np.r_[ring, np.roll(ring, 1)], np.r_[np.roll(ring, 1), ring]
+        before = np.roll(ring, 1)
+        return np.concatenate([ring, before]), np.concatenate([before, ring])
 
     @cached_property
     def support_labels(self) -> Array:

@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 import scipy  # loads scipy.stats on first use, which spares most notebooks a second
 from matplotlib.figure import Figure
-from matplotlib.ticker import LogLocator, NullLocator
+from matplotlib.ticker import LogLocator
 
 from mshst.plotting import LINES, POLICIES, WIDTH, Z95, curve, legend, palette_for
 
@@ -57,7 +57,7 @@ class Panels:
                 values = (table if sharey else rows)[y]
                 ax.set(xscale="log", yscale="log" if values.max() > 20 * values.min() else "linear")
                 ax.xaxis.set_major_locator(LogLocator(numticks=4))
-                ax.xaxis.set_minor_locator(NullLocator())
+                ax.minorticks_off()  # they are slow to lay out, and add little
         for top, bottom, (name, _) in zip(self.axes[0], self.axes[-1], groups):
             top.set_title(name)
             bottom.set_xlabel(LABELS.get(x, x.replace("_", " ")))
@@ -137,6 +137,7 @@ def spread(
         names = rows["policy"].unique()
         ax.set(title=family, xscale="log", yticks=range(len(names)), yticklabels=names)
         ax.set_ylim(len(names) - 0.5, -0.5)
+        ax.minorticks_off()
     marked = "; star: the paper" * mark_paper + "; line: δ" * (target is not None)
     axes[1].set_xlabel(f"{LABELS[quantity]}\n(a dot per unfitted draw{marked})")
     return figure

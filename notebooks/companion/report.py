@@ -75,7 +75,7 @@ def show(table: pd.DataFrame, columns: str = "") -> None:
     display({"text/html": page, "text/plain": shown.to_string(index=False)}, raw=True)
 
 
-def write_csv(table: pd.DataFrame, path: Path, digits: int = 8) -> None:
+def write_csv(table: pd.DataFrame, path: Path, digits: int = 10) -> None:
     """Write a table so that a spreadsheet takes no name for a formula."""
 
     def inert(cell: Any) -> Any:
