@@ -202,9 +202,13 @@ def paper_problem(
     if draw is not None and seed not in (14, draw):
         raise ValueError(f"seed is another name for draw, so pass only one: not {seed} and {draw}")
     number = checks.whole("seed", seed, 0) if draw is None else checks.whole("draw", draw, 0)
-    # NumPy promises to keep the raw bits of PCG64, but not what Generator.uniform makes of them.
-    means = (np.random.PCG64(number).random_raw((count, count)) >> 11) * 2.0**-53
-    np.fill_diagonal(means, 3)
     law = Normal if family == "normal" else Exponential
-    columns = [*means.T, 0.5 + 0.01 * np.arange(count)]
-    return PaperProblem([law(mean) for mean in columns], max_work=max_work)
+    return PaperProblem([law(means) for means in paper_means(count, number)], max_work=max_work)
+
+
+def paper_means(count: int, draw: int) -> Array:
+    """The means of `paper_problem` with this many hypotheses, a row per action."""
+    # NumPy promises to keep the raw bits of PCG64, but not what Generator.uniform makes of them.
+    means = (np.random.PCG64(draw).random_raw((count, count)) >> 11) * 2.0**-53
+    np.fill_diagonal(means, 3)
+    return np.vstack([means.T, 0.5 + 0.01 * np.arange(count)])

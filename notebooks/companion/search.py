@@ -6,6 +6,8 @@ import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
+from mshst.problem import paper_means
+
 from .paper import DELTA, FAMILIES, H
 
 Array = NDArray[np.float64]
@@ -17,7 +19,8 @@ def by_formula(draws: range) -> pd.DataFrame:
     Under one action no two hypotheses share a mean, so both tests end after a single stage. GJL
     takes the first action, and the unclustered test the one whose nearest means are farthest apart.
     """
-    means, gamma = _sorted_means(draws), math.log(H / DELTA)
+    means = np.sort([paper_means(H, draw) for draw in draws])  # by draw and action, rising
+    gamma = math.log(H / DELTA)
     action = np.diff(means).min(axis=-1).argmax(axis=-1)
     table = pd.DataFrame({"draw": draws, "evenly_spaced": action == H})
     for family in FAMILIES:
@@ -27,16 +30,6 @@ def by_formula(draws: range) -> pd.DataFrame:
         chosen = _nearest_divergence(family, means[np.arange(len(draws)), action])
         table[f"{family} unclustered"] = (gamma / chosen).mean(axis=-1)
     return table
-
-
-def _sorted_means(draws: range) -> Array:
-    """The means of `paper_problem`, by draw and action, in rising order."""
-    means = np.empty((len(draws), H + 1, H))
-    for table, draw in zip(means, draws):
-        table[:H] = (np.random.PCG64(draw).random_raw((H, H)).T >> 11) * 2.0**-53
-    means[:, range(H), range(H)] = 3
-    means[:, H] = 0.5 + 0.01 * np.arange(H)
-    return np.sort(means)
 
 
 def _nearest_divergence(family: str, means: Array) -> Array:
