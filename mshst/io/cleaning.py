@@ -29,6 +29,8 @@ def cleaned(column: pd.Series) -> pd.Series:
 
 def odd_labels(column: pd.Series) -> list[str]:
     """Warnings about labels that look like a missing value among words, or like undecoded bytes."""
+    if column.dtype.kind not in "OSU":
+        return []
     spellings: dict[str, list[Any]] = {}
     for value in column.drop_duplicates():
         if isinstance(text := clean(value), str):
