@@ -16,7 +16,7 @@ from ..theory import analyse, threshold
 from .rare_errors.exhaustion import COMMON, exhaustion_tilts
 from .rare_errors.proposals import nearest_rivals, needed_leads
 from .results import ERROR, RISKS, SAMPLES, Result
-from .tally import Tally
+from .tally import Tally, Total
 
 FEW_TRIALS = 12  # with a smaller effective sample size, a standard error says little
 FEW_FOR_A_ROW = 5  # the same for one hypothesis's error, of which there are many to check
@@ -50,14 +50,16 @@ def diagnose(
     By truth, `after_an_error` is the length of a stage that was not continued into, and `undecided`
     says whether any trial was given up.
     """
-    subject, risks = f"{policy!r} at delta={delta:g}", tally.total(RISKS, np.ones(len(undecided)))
-    found = Warnings(_thinly_sampled(problem, tally, policy, delta, trials), [])
+    each = np.ones(problem.n_hypotheses)
+    error, risks = tally.total(ERROR, each), tally.total(RISKS, each)
+    samples = tally.total(SAMPLES, problem.prior)
+    totals, rows = _thinly_sampled(problem, policy, delta, trials, error, samples), []
 
     def name(hypotheses: Array) -> str:
         return checks.listed([problem.hypotheses[h] for h in np.flatnonzero(hypotheses)])
 
     if (few := (risks.value > 0) & (risks.effective_size < FEW_FOR_A_ROW)).any():
-        found.rows.append(
+        rows.append(
             "only a few trials carry the error of these hypotheses, so its standard error cannot "
             f"be trusted: {name(few)}. Use more trials."
         )
@@ -67,23 +69,23 @@ def diagnose(
         (
             np.where(is_seen, 0, risks.value * after_an_error),
             tally.stderr()[:, SAMPLES],
-            tally.total(SAMPLES, problem.prior),
+            samples,
             "a rare wrong stage leads to a very long one, so the samples",
         ),
         (
             _errors_by_a_jump(problem, policy, delta, tally.trials[:, 0], risks.value),
             risks.conservative_stderr(),
-            tally.total(ERROR, np.ones(len(undecided))),
+            error,
             "one outcome can all but rule out a hypothesis, and the trials can miss the rare paths "
             "on which that lets a rival win. So the error",
         ),
     ]:
         warning = f"{cause} may be far too low, and the standard error cannot be trusted."
         if problem.prior @ missed > total.stderr:
-            found.totals.append(f"{subject}: {warning}")
+            totals.append(warning)
         if (affected := missed > row_stderr).any():
-            found.rows.append(f"under {name(affected)}, {warning}")
-    return found
+            rows.append(f"under {name(affected)}, {warning}")
+    return Warnings([f"{policy!r} at delta={delta:g}: {text}" for text in totals], rows)
 
 
 def _errors_by_a_jump(
@@ -121,27 +123,26 @@ def _errors_by_a_jump(
 
 
 def _thinly_sampled(
-    problem: Problem, tally: Tally, policy: Policy, delta: float, trials: int
+    problem: Problem, policy: Policy, delta: float, trials: int, error: Total, samples: Total
 ) -> list[str]:
     """A warning for each average that rests on a few of the trials, or on none."""
-    error, found = tally.total(ERROR, np.ones(problem.n_hypotheses)), []
-    subject = f"{policy!r} at delta={delta:g}"
-    for name, total in ("error", error), ("samples", tally.total(SAMPLES, problem.prior)):
+    found = []
+    for name, total in ("error", error), ("samples", samples):
         if total.value > 0 and total.effective_size < min(FEW_TRIALS, trials / 10):
             found.append(
-                f"{subject}: only about {total.effective_size:.0f} of the trials carry the "
+                f"only about {total.effective_size:.0f} of the trials carry the "
                 f"estimate of the {name}, so its standard error cannot be trusted, and it may be "
                 "far too low. Use more trials, or audit for a bound."
             )
     untilted = (f for f in problem.families if not isinstance(f, Tiltable))
     if error.value == 0 and any(f.law_labels.max() > f.support_labels.max() for f in untilted):
         found.append(
-            f"{subject}: no trial came near an error, so the estimate 0 and its standard error "
+            "no trial came near an error, so the estimate 0 and its standard error "
             "cannot be trusted. Use audit for a bound."
         )
     elif not found and _out_of_reach(problem, policy, delta, trials) > error.conservative_stderr():
         found.append(
-            f"{subject}: the likeliest errors need samples unlike those of any hypothesis, which "
+            "the likeliest errors need samples unlike those of any hypothesis, which "
             "only the families with closed forms can draw. So the error may be far too low, and "
             "its standard error cannot be trusted."
         )
