@@ -30,7 +30,7 @@ class FixedRuns:
         fixed, samples = self.fixed, np.full(len(truth), float(self.n))
         if at_once(fixed, self.n):
             if isinstance(fixed.family, Summable):
-                winner = by_sums(fixed, self.n, fixed.family, rng, truth)
+                winner = by_sums(fixed, float(self.n), fixed.family, rng, truth)
                 return StageRun(samples, winner, self._exact_mistakes(rng, truth))
             if isinstance(fixed.family, Categorical):
                 return StageRun(samples, *self._run_twice(fixed.family, rng, truth))
