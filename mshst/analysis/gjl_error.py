@@ -14,17 +14,17 @@ def exact_winners(fixed: FixedStage, n: int) -> Array | None:
         return None
     order = fixed.means.argsort()
     means, groups = fixed.means[order], fixed.groups[order]
-    cuts = float(n) * (
-        (means[1:] + means[:-1]) / 2 + fixed.nudge
-    )  # the sums where the winner changes
+    # The sums where the winner changes, less the true group's mean sum, which would cost digits.
+    sums = float(n) * (means - means[:, None])
+    cuts = (sums[:, 1:] + sums[:, :-1]) / 2 + float(n) * fixed.nudge
     # A constant law lies at one end, and is ruled out unless every sample takes its value.
     if family.sample_variances[groups[0]] == 0:
-        cuts[0] = n * means[0] + 0.5
+        cuts[:, 0] = sums[:, 0] + 0.5
     if family.sample_variances[groups[-1]] == 0:
-        cuts[-1] = n * means[-1] - 0.5
+        cuts[:, -1] = sums[:, -1] - 0.5
 
-    law = family.sum_law(groups[:, None], float(n))
-    lower = np.diff(law.cdf(cuts), prepend=0, append=1)  # each tail from its own end, for precision
-    upper = -np.diff(law.sf(cuts), prepend=1, append=0)
+    below, above = family.sum_tails(groups[:, None], float(n), cuts)
+    lower = np.diff(below, prepend=0, append=1)  # each tail from its own end, for precision
+    upper = -np.diff(above, prepend=1, append=0)
     rank = order.argsort()
     return (np.tril(lower, -1) + np.triu(upper, 1)).clip(0)[np.ix_(rank, rank)]

@@ -3,13 +3,14 @@
 from typing import Any, Self
 
 import numpy as np
-import scipy  # loads scipy.stats on first use, which spares most workers the wait
 from numpy.random import Generator
 from numpy.typing import ArrayLike
+from scipy.special import ndtr
 
 from .._support import Array, checks
 from .._support.labels import in_order, labels_of
 from .base import Family
+from .gamma_tails import gamma_tails
 from .summable import Summable
 
 FAR_OUT = 1e5  # standard deviations, beyond which a log-density has lost the digits that matter
@@ -135,8 +136,9 @@ class Normal(Summable):
         x += self.mean[truth]
         return x
 
-    def sum_law(self, truth: Array, n: float) -> Any:
-        return scipy.stats.norm(n * self.mean[truth], np.sqrt(n) * self.sd[truth])
+    def sum_tails(self, truth: Array, n: float, surplus: Array) -> tuple[Array, Array]:
+        z = surplus / (np.sqrt(n) * self.sd[truth])
+        return ndtr(z), ndtr(-z)
 
     def split_sum(self, rng: Generator, total: Array, n: float) -> Array:
         return 0.5 * total + (0.5 * np.sqrt(n) * self.sd[0]) * rng.standard_normal(len(total))
@@ -203,8 +205,8 @@ class Exponential(Summable):
     def draw_steps(self, rng: Generator, truth: Array, steps: int) -> Array:
         return self.mean[truth] * rng.standard_exponential((steps, len(truth)))
 
-    def sum_law(self, truth: Array, n: float) -> Any:
-        return scipy.stats.gamma(n, scale=self.mean[truth])
+    def sum_tails(self, truth: Array, n: float, surplus: Array) -> tuple[Array, Array]:
+        return gamma_tails(n, surplus / self.mean[truth])
 
     def split_sum(self, rng: Generator, total: Array, n: float) -> Array:
         # Beta(n/2, n/2) by Ulrich's (1984) formula, which is exact and quicker than two gammas.

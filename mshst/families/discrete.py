@@ -12,6 +12,7 @@ from .._support import Array, checks
 from .._support.labels import labels_of
 from .base import Family
 from .continuous import excess
+from .gamma_tails import gamma_tails
 from .summable import Summable
 from .tiltable import tilted_table
 
@@ -86,8 +87,9 @@ class Bernoulli(Summable):
     def draw_sum(self, rng: Generator, truth: Array, n: Array) -> Array:
         return np.asarray(rng.binomial(n.astype(np.int64), self.p[truth]), dtype=float)
 
-    def sum_law(self, truth: Array, n: float) -> Any:
-        return scipy.stats.binom(n, self.p[truth])
+    def sum_tails(self, truth: Array, n: float, surplus: Array) -> tuple[Array, Array]:
+        law, cut = scipy.stats.binom(n, self.p[truth]), n * self.p[truth] + surplus
+        return law.cdf(cut), law.sf(cut)
 
     def split_sum(self, rng: Generator, total: Array, n: float) -> Array:
         ones, size = total.astype(np.int64), int(n)
@@ -159,8 +161,10 @@ class Poisson(Summable):
     def draw_sum(self, rng: Generator, truth: Array, n: Array) -> Array:
         return np.asarray(rng.poisson(n * self.rate[truth]), dtype=float)
 
-    def sum_law(self, truth: Array, n: float) -> Any:
-        return scipy.stats.poisson(n * self.rate[truth])
+    def sum_tails(self, truth: Array, n: float, surplus: Array) -> tuple[Array, Array]:
+        mean = n * self.rate[truth]
+        event = np.floor(mean + surplus) + 1  # the sum is above the cut if this one comes in time
+        return gamma_tails(event, mean - event)[::-1]
 
     def split_sum(self, rng: Generator, total: Array, n: float) -> Array:
         return np.asarray(rng.binomial(total.astype(np.int64), 0.5), dtype=float)

@@ -37,8 +37,8 @@ class Summable(Tiltable):
         """Sums of n samples; `truth` broadcasts to the shape of `n`."""
 
     @abstractmethod
-    def sum_law(self, truth: Array, n: float) -> Any:
-        """The law of such a sum, from scipy.stats."""
+    def sum_tails(self, truth: Array, n: float, surplus: Array) -> tuple[Array, Array]:
+        """The chances that such a sum is at most, and is above, its mean plus `surplus`."""
 
     @abstractmethod
     def split_sum(self, rng: Generator, total: Array, n: float) -> Array:

@@ -1,0 +1,90 @@
+"""GJL's exact error, against integrals and sums that use no incomplete gamma or beta function."""
+
+from decimal import Decimal, localcontext
+
+import numpy as np
+import pytest
+from hypothesis import given
+from hypothesis import strategies as st
+from scipy import integrate, special
+
+import mshst
+from helpers import Z
+from mshst.families.gamma_tails import gamma_tails
+
+DELTAS = [1e-3, 1e-20, 1e-300]
+NUDGE = 1e-9  # of the gap between the means: the cut lies this far above their midpoint
+
+
+def audited(family, delta):
+    """The number of samples, and each hypothesis's error."""
+    rows = mshst.audit(mshst.Problem([family]), mshst.GJL(), delta).by_hypothesis
+    return rows.samples.iloc[0], rows.error_bound.tolist()
+
+
+def exponential_tail(n, gap):
+    """The chance that the mean of n standard exponentials lies beyond 1 + gap."""
+
+    def density(z):  # up to a constant, at z standard deviations from the mean
+        with localcontext(prec=60):
+            x = 1 + Decimal(z) / Decimal(n).sqrt()
+            return float(((Decimal(n) - 1) * x.ln() - Decimal(n) * (x - 1)).exp()) if x > 0 else 0
+
+    def area(start, end):
+        return abs(integrate.quad(density, start, end, epsabs=0, epsrel=1e-9)[0])
+
+    z = gap * np.sqrt(n)
+    return area(z, z + 15 * np.sign(z)) / area(-15, 15)
+
+
+@pytest.mark.parametrize("delta", DELTAS)
+@pytest.mark.parametrize("gap", [0.3, 0.03, 0.01, 1e-4, 1e-8, 1e-12])
+def test_exponential_errors(gap, delta):
+    low, high = 7.0, 7 * (1 + gap)
+    n, errors = audited(mshst.Exponential([low, high]), delta)
+    gaps = (high - low) * (0.5 + NUDGE) / low, (low - high) * (0.5 - NUDGE) / high
+    assert errors == pytest.approx([exponential_tail(n, gap) for gap in gaps], rel=1e-6, abs=0)
+
+
+def count_tails(mean, cut, ratio):
+    """The chances of a count up to the cut and above it, from ratio(k) = P(k) / P(k − 1)."""
+    k = np.arange(max(1, int(mean - 45 * mean**0.5)), int(mean + 45 * mean**0.5))
+    mass = special.softmax(np.cumsum(np.log(ratio(k))))
+    return mass[k <= cut].sum(), mass[k > cut].sum()
+
+
+@pytest.mark.parametrize("delta", DELTAS)
+@pytest.mark.parametrize("gap", [0.03, 1e-3])
+@pytest.mark.parametrize("family", [mshst.Poisson, mshst.Bernoulli])
+def test_errors_of_counts(family, gap, delta):
+    low, high = 0.2, 0.2 * (1 + gap)
+    n, errors = audited(family([low, high]), delta)
+
+    def tails(p):
+        def ratio(k):
+            return n * p / k if family is mshst.Poisson else (n - k + 1) / k * p / (1 - p)
+
+        return count_tails(n * p, n * (low + (high - low) * (0.5 + NUDGE)), ratio)
+
+    assert errors == pytest.approx([tails(low)[1], tails(high)[0]], rel=1e-6, abs=0)
+
+
+def test_normal_errors_do_not_depend_on_the_origin():
+    near, far = (audited(mshst.Normal([at, at + 2.0**-13]), 1e-300) for at in (0, 1e8 + 0.1))
+    assert far[1] == pytest.approx([special.ndtr(-(near[0] ** 0.5) / 2**14)] * 2, rel=1e-5, abs=0)
+
+
+def test_a_simulation_has_both_tails():
+    result = mshst.simulate(mshst.Problem([mshst.Exponential([1, 1.0001])]), mshst.GJL(), 1e-20)
+    expected = exponential_tail(result.samples.value, 0.5e-4)
+    assert expected == pytest.approx(6.67e-7, rel=1e-3)
+    assert abs(result.error.value - expected) < Z * result.error.stderr + 1e-3 * expected
+
+
+@given(st.floats(0, 28), st.floats(-30, 30).filter(lambda z: abs(z) > 1e-200))
+def test_gamma_tails_of_any_large_shape(digits, z):
+    shape = 1e4 + 10**digits
+    below, above = gamma_tails(shape, np.array(z * shape**0.5))
+    expected = exponential_tail(shape, z / shape**0.5)
+    assert (above if z > 0 else below) == pytest.approx(expected, rel=1e-6, abs=0)
+    assert below + above == pytest.approx(1)
