@@ -1,8 +1,8 @@
 """Checking fitted laws on the rows that they were fitted to.
 
 Classify each row by its posterior. The laws expect to err with the probability 1 − max posterior.
-If they err far more often than that, they do not describe the data, and neither δ nor any simulated
-error will hold. Each column is tried alone, and then all together, which also shows up columns that
+If they err far more often than that, they do not describe the data, and δ and any simulated error
+may not hold. Each column is tried alone, and then all together, which also shows up columns that
 repeat one another.
 """
 
@@ -13,6 +13,7 @@ import numpy as np
 from scipy.special import softmax
 
 from .._support import Array
+from ..families.discrete import log
 from .estimates import Fit
 
 LARGE_GAP = 0.1  # a gap between the two error rates is large from this size,
@@ -57,14 +58,17 @@ def overconfidence(
     wrong.sort(key=lambda action: alone[action].expected - alone[action].observed)
     worst = "; ".join(f"{action} ({alone[action]})" for action in wrong[:COLUMNS_NAMED])
     cause = (
-        f"The worst columns alone: {worst}. Bin them by the recipe"
+        f"The worst columns alone: {worst}. Cut such columns into a few bins of about equal "
+        "counts, with any very common value such as 0 in a bin of its own. Fit the bins as "
+        "'categorical', and bin each new measurement at the same edges"
         if wrong
-        else "No column is at fault alone, so some may repeat one another. Keep fewer, as advised"
+        else "No column is at fault alone, so some may repeat one another. Keep one of each group "
+        "that is strongly correlated within the classes"
     )
     return [
-        "the fitted laws are more confident than accurate on their own rows, so delta and "
-        f"simulated errors will not hold. The error with all columns: {together}. {cause} in "
-        "docs/tables.md#when-the-data-contradict-the-fit"
+        "the fitted laws are more confident than accurate on their own rows. The error with all "
+        f"columns: {together}. So a test of new cases may err more often than delta or simulate "
+        f"says. {cause}"
     ]
 
 
@@ -72,9 +76,13 @@ def _error_rates(loglik: Array, truths: Array, prior: Array) -> ErrorRates:
     """Both rates, with the rows of each class weighted up to its prior."""
     sizes = np.bincount(truths, minlength=len(prior))
     weight = prior[truths] / sizes[truths] / prior[sizes > 0].sum()
-    posterior = softmax(loglik + np.where(sizes > 0, np.log(prior), -np.inf), axis=1)
-    risk = 1 - posterior.max(axis=1)
-    expected, observed = weight @ risk, weight @ (posterior.argmax(axis=1) != truths)
-    gap = max(observed - expected, 0)
-    spread = weight**2 @ (risk * (1 - risk)) + weight.max() * gap / 3  # Bernstein's inequality
-    return ErrorRates(expected, observed, np.exp(-(gap**2) / (2 * spread)) if gap else 1.0)
+    posterior = softmax(loglik + log(prior * (sizes > 0)), axis=1)
+    decisions = posterior.argmax(axis=1)
+    wrong = decisions != truths
+    # The p-value counts every row once, or the large weights of a small class would swamp it.
+    # Among these rows, a class is as likely beforehand as its size makes it.
+    risk = 1 - softmax(loglik + log(sizes), axis=1)[np.arange(len(truths)), decisions]
+    surplus = max(wrong.sum() - risk.sum(), 0)
+    spread = risk @ (1 - risk) + surplus / 3  # Bernstein's inequality
+    p_value = np.exp(-(surplus**2) / (2 * spread)) if surplus else 1.0
+    return ErrorRates(weight @ (1 - posterior.max(axis=1)), weight @ wrong, p_value)

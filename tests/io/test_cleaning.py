@@ -3,14 +3,11 @@
 import io
 import unicodedata
 
-import numpy as np
 import pandas as pd
 import pytest
 from scipy.io import arff
-from sklearn.datasets import load_iris, load_wine
 
 import mshst
-from helpers import ROOT, blocks
 from mshst import fit_problem
 
 Y = ["rust"] * 3 + ["wear"] * 3
@@ -99,46 +96,3 @@ def test_gjl_leaves_a_code_that_is_no_evidence_out_of_its_mean():
     for codes, decision in ([0, 9, 9, 9, 9], 1), ([0, 0, 3, 8, 0], 0), ([0] * 5, 0):
         test = mshst.GJL().start(problem, 0.01, history=[(0, code) for code in codes])
         assert test.decision == decision == test.posterior.argmax()
-
-
-def test_laws_that_their_own_rows_contradict():
-    X = pd.DataFrame({"x": ([0] * 99 + [0.1]) * 10 + ([0] * 99 + [9.5]) * 10, "z": [0, 1] * 1000})
-    with pytest.warns(UserWarning, match=r"expected 2.\d%, observed 50.0%.*alone: x \(") as caught:
-        fit_problem(X, ["a"] * 1000 + ["b"] * 1000, "auto", max_uses=1)
-    assert caught[0].filename == __file__ and " z " not in str(caught[0].message)
-
-
-@pytest.mark.parametrize("distance", [1, 4])
-def test_columns_that_repeat_one_another(distance):
-    y = np.arange(2000) % 2
-    x = np.random.default_rng(0).normal(distance * y)
-    assert fit_problem(x, y).n_actions == 1
-    with pytest.warns(UserWarning, match="repeat one another"):
-        fit_problem(np.tile(x[:, None], 8), y)
-
-
-@pytest.mark.parametrize("load", [load_iris, load_wine])
-def test_sound_fits_stay_quiet(load):
-    X, y = load(return_X_y=True)
-    for rows, prior in (slice(None), None), (slice(None, None, 2), [0.8, 0.1, 0.1]):
-        assert fit_problem(X[rows], y[rows], prior=prior).n_hypotheses == 3
-
-
-def test_the_recipe_that_the_warning_points_to_mends_the_fit():
-    rng, y = np.random.default_rng(0), np.arange(2000) % 2
-    is_present = rng.random((2000, 6)) < 0.1 + 0.3 * y[:, None]
-    X = pd.DataFrame(is_present * rng.lognormal(2 * y[:, None], 1.5, (2000, 6)))
-    with pytest.warns(UserWarning, match="tables.md#when-the-data-contradict-the-fit"):
-        fit_problem(X, y, "auto", max_uses=1)
-
-    recipe = next(code for *_, code in blocks(ROOT / "docs/tables.md") if "def binned" in code)
-    exec(recipe.partition("\n\n\n")[0], names := {"np": np, "pd": pd})
-    X = X.apply(names["binned"])
-    problem, wrong = fit_problem(X, y, "auto", max_uses=1), []
-    for row, truth in zip(X.to_numpy()[:600], y):
-        test = mshst.Lookahead().start(problem, 0.05)
-        while test.decision is None:
-            test.observe(row[test.action])
-        wrong.append(test.decision != truth)
-    error = mshst.simulate(problem, mshst.Lookahead(), 0.05).error.value
-    assert abs(np.mean(wrong) - error) < 4 * np.sqrt(error * (1 - error) / 600)

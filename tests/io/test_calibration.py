@@ -1,0 +1,59 @@
+"""Fitted laws that their own rows contradict."""
+
+import numpy as np
+import pandas as pd
+import pytest
+from hypothesis import given
+from hypothesis import strategies as st
+from sklearn.datasets import load_iris, load_wine
+
+from mshst import fit_problem
+
+
+def test_laws_that_their_own_rows_contradict():
+    X = pd.DataFrame({"x": ([0] * 99 + [0.1]) * 10 + ([0] * 99 + [9.5]) * 10, "z": [0, 1] * 1000})
+    with pytest.warns(UserWarning, match=r"expected 2.\d%, observed 50.0%.*alone: x \(") as caught:
+        fit_problem(X, ["a"] * 1000 + ["b"] * 1000, "auto", max_uses=1)
+    assert caught[0].filename == __file__ and " z " not in str(caught[0].message)
+
+
+@pytest.mark.parametrize("distance", [1, 4])
+def test_columns_that_repeat_one_another(distance):
+    y = np.arange(2000) % 2
+    x = np.random.default_rng(0).normal(distance * y)
+    assert fit_problem(x, y).n_actions == 1
+    with pytest.warns(UserWarning, match="repeat one another"):
+        fit_problem(np.tile(x[:, None], 8), y)
+
+
+@pytest.mark.parametrize("load", [load_iris, load_wine])
+def test_sound_fits_stay_quiet(load):
+    X, y = load(return_X_y=True)
+    for rows, prior in (slice(None), None), (slice(None, None, 2), [0.8, 0.1, 0.1]):
+        assert fit_problem(X[rows], y[rows], prior=prior).n_hypotheses == 3
+
+
+@pytest.mark.parametrize(
+    ("sizes", "means"),
+    [
+        ([1000, 1000, 3], [0, 1, 20]),
+        ([1000, 1000, 3], [0, 1, 0.5]),
+        ([1, 60, 60], [20, 0, 1]),
+        ([3000, 15, 3], [0, 1, 20]),
+        ([500, 500, *[2] * 10], [0, 1, *range(20, 220, 20)]),
+    ],
+)
+def test_small_classes_do_not_hide_columns_that_repeat_one_another(sizes, means):
+    rng, y = np.random.default_rng(0), np.repeat(range(len(sizes)), sizes)
+    X = rng.normal(np.take(means, y))[:, None] + rng.normal(0, 0.1, (len(y), 25))
+    with pytest.warns(UserWarning, match="may err more often than delta.*repeat one another"):
+        fit_problem(X, y)
+
+
+@given(st.lists(st.sampled_from([1, 3, 30, 1000]), min_size=1, max_size=5), st.integers(0, 999))
+def test_correct_laws_stay_quiet_whatever_the_sizes_and_the_prior(sizes, seed):
+    rng, sizes = np.random.default_rng(seed), [100, *sizes]
+    y, means = np.repeat(range(len(sizes)), sizes), rng.random((len(sizes), 6))
+    prior = rng.dirichlet(np.ones(len(sizes)))
+    for family, draw in ("normal", rng.normal), ("poisson", rng.poisson):
+        assert fit_problem(draw(means[y]), y, family, prior=prior).n_hypotheses == len(sizes)
