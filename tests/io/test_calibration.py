@@ -7,6 +7,8 @@ from hypothesis import given
 from hypothesis import strategies as st
 from sklearn.datasets import load_iris, load_wine
 
+import mshst
+from helpers import ROOT, Z, blocks
 from mshst import fit_problem
 
 
@@ -57,3 +59,24 @@ def test_correct_laws_stay_quiet_whatever_the_sizes_and_the_prior(sizes, seed):
     prior = rng.dirichlet(np.ones(len(sizes)))
     for family, draw in ("normal", rng.normal), ("poisson", rng.poisson):
         assert fit_problem(draw(means[y]), y, family, prior=prior).n_hypotheses == len(sizes)
+
+
+def test_the_recipe_for_binning_mends_the_fit_for_new_records_one_at_a_time():
+    rng, y, new = np.random.default_rng(0), np.arange(4300) % 2, 300
+    is_present = rng.random((len(y), 6)) < 0.1 + 0.3 * y[:, None]
+    X = pd.DataFrame(is_present * rng.lognormal(2 * y[:, None], 1.5, is_present.shape))
+    with pytest.warns(UserWarning, match="Cut such columns into a few bins.*at the same edges"):
+        fit_problem(X[new:], y[new:], "auto", max_uses=1)
+
+    recipe = next(code for *_, code in blocks(ROOT / "docs/tables.md") if "def binning" in code)
+    exec(recipe.partition("\n\n\n")[0], names := {"pd": pd})
+    binned = [names["binning"](X[new:][column]) for column in X]
+    codes = X[new:].apply(lambda column: binned[column.name](column))
+    problem, wrong = fit_problem(codes, y[new:], "categorical", max_uses=1), []
+    for row, truth in zip(X[:new].to_numpy(), y):
+        test = mshst.Lookahead().start(problem, 0.05)
+        while test.decision is None:
+            test.observe(binned[test.action]([row[test.action]])[0])
+        wrong.append(test.decision != truth)
+    error = mshst.simulate(problem, mshst.Lookahead(), 0.05).error.value
+    assert abs(np.mean(wrong) - error) < Z * np.sqrt(error * (1 - error) / new)
