@@ -38,18 +38,24 @@ def fit_family(
     if column.empty and not (kind == "categorical" and len(_categories(column))):
         return Fit(_useless(kind, len(classes)), x)
     sizes = np.bincount(truths, minlength=len(classes))
-    if not sizes.all() and not column.empty and (kind == "normal" or not smoothing):
-        lacks = "a mean" if kind == "normal" else "an estimate without smoothing"
-        raise ValueError(f"class {classes[sizes.argmin()]} has no measurement to give it {lacks}")
+    added = np.full(len(classes), float(smoothing))  # each class's pseudo-observations
+    if kind in ("bernoulli", "categorical"):
+        added[sizes + added == 0] = 1  # with no measurement, any smoothing gives equal chances
+    elif not sizes.all() and (kind == "normal" or not smoothing):
+        remedy = "bin it and fit it as 'categorical'" if kind == "normal" else "pass smoothing=1"
+        raise ValueError(
+            f"class {classes[sizes.argmin()]} has no measurement to give it a mean. Leave this "
+            f"column out, or {remedy}"
+        )
     if kind == "categorical":
-        family = _categorical(column, truths, len(classes), 1 if column.empty else smoothing)
+        family = _categorical(column, truths, added)
         x[seen] = family.codes[_categories(column).get_indexer(column)]
         return Fit(family, x)
     x[seen] = _samples(kind, column)
-    return Fit(_numeric(kind, x[seen], truths, sizes, smoothing), x)
+    return Fit(_numeric(kind, x[seen], truths, sizes, added), x)
 
 
-def _numeric(kind: str, x: Array, truths: Array, sizes: Array, smoothing: float) -> Family:
+def _numeric(kind: str, x: Array, truths: Array, sizes: Array, smoothing: Array) -> Family:
     totals = np.bincount(truths, x, minlength=len(sizes))
     if kind == "normal":
         return _normal(x, truths, sizes, totals / sizes, smoothing)
@@ -136,7 +142,7 @@ def _samples(kind: str, column: pd.Series) -> Array:
     return x
 
 
-def _normal(x: Array, truths: Array, sizes: Array, means: Array, smoothing: float) -> Normal:
+def _normal(x: Array, truths: Array, sizes: Array, means: Array, smoothing: Array) -> Normal:
     if np.ptp(x) == 0:  # a constant column: a useless action, but no error
         return Normal(np.full(len(sizes), x[0]))
     squares = np.bincount(truths, (x - means[truths]) ** 2)
@@ -159,11 +165,11 @@ def _categories(column: pd.Series) -> pd.Index:
     return pd.factorize(column, sort=True)[1]
 
 
-def _categorical(column: pd.Series, truths: Array, classes: int, smoothing: float) -> Categorical:
+def _categorical(column: pd.Series, truths: Array, smoothing: Array) -> Categorical:
     categories = _categories(column)
     if len(categories) > _MAX_CATEGORIES:
         raise ValueError(f"it has {len(categories):,} categories; the most is {_MAX_CATEGORIES:,}")
-    counts = np.full((classes, len(categories)), float(smoothing))
+    counts = np.outer(smoothing, np.ones(len(categories)))
     np.add.at(counts, (truths, categories.get_indexer(column)), 1)
     labels = [_label(category) for category in categories]
     return Categorical(

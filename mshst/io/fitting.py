@@ -55,6 +55,7 @@ def fit_problem(
     smoothing : float
         Pseudo-observations added to each class: s of every outcome (Bernoulli, categorical), s at
         the column's mean (exponential, Poisson), or s at its pooled within-class variance (normal).
+        A class with no Bernoulli or categorical measurement gets equal probabilities, even at 0.
     prior : array_like or mapping, optional
         As in `Problem`: uniform by default, whatever the sizes of the classes.
     costs, switch_cost, max_uses, merge_identical, max_work

@@ -147,8 +147,13 @@ def test_smoothing_answers_for_a_class_without_measurements(family, parameter, e
     frame = pd.DataFrame({"x": [1, 1, 1, 0, None, None], "flag": FLAGS})
     fitted = fit_problem(frame, CLASSES, {"x": family}).families[0]
     assert getattr(fitted, parameter)[0] == pytest.approx(expected)
-    with pytest.raises(ValueError, match="class cold has no measurement"):
-        fit_problem(frame, CLASSES, {"x": family}, smoothing=0)
+    if parameter == "p":
+        unsmoothed = fit_problem(frame, CLASSES, {"x": family}, smoothing=0).families[0]
+        assert unsmoothed.p[0] == pytest.approx(expected)
+        assert unsmoothed.sample_means[1] == 0.75
+    else:
+        with pytest.raises(ValueError, match="class cold has no measurement.*pass smoothing=1"):
+            fit_problem(frame, CLASSES, {"x": family}, smoothing=0)
 
 
 @pytest.mark.parametrize(
