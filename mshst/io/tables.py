@@ -26,9 +26,13 @@ from .layout import Layout
 from .text import from_text
 
 _WORK_PER_PAIR = 1000  # building one law in Python takes as long as this many array operations
-_KEY_ADVICE = (
-    "If the cells are the outcomes that each hypothesis shows, as in an identification key, use "
-    "fit_problem(X, y, 'categorical', smoothing=0), with those in X and a name for each row in y"
+_OTHER_READINGS = (
+    "If the cells are the outcomes that each hypothesis shows, as in an identification key, first "
+    "make NaN of each cell that is not one certain outcome, such as u, Variable or 1+2. Then use "
+    "fit_problem(X, y, 'categorical', smoothing=0, max_uses=1), with the cells in X and a name for "
+    "each row in y, and test with Lookahead(). If the cells are the probabilities of one action's "
+    "outcomes, use Problem([Categorical(p, categories=p.columns)], hypotheses=p.index), where the "
+    "DataFrame p has a row per hypothesis that adds up to 1: transpose it if its columns do"
 )
 
 
@@ -161,7 +165,7 @@ def _problem(
             families.append(build_family(action, laws, reading.unlisted, read))
         except ValueError as error:
             if all(law.may_be_an_outcome for law in filter(None, laws)):
-                raise ValueError(f"{error}. {_KEY_ADVICE}") from None
+                raise ValueError(f"{error}. {_OTHER_READINGS}") from None
             raise
     for column in table.possible_priors:
         priors.question(column, read)
@@ -187,14 +191,14 @@ def _advice_on_order(
             with warnings.catch_warnings(action="ignore"):
                 read_with(advised)
         except ValueError as error:
-            causes.append(str(error).removesuffix(f". {_KEY_ADVICE}"))
+            causes.append(str(error).removesuffix(f". {_OTHER_READINGS}"))
         else:
             ask = "say which column names the hypotheses and which the actions"
             return question.place.error(f"{ask}: columns={advised.headings}")
     return question.place.error(
         "no column gives each row a name of its own. A long table would have to say which column "
         f"names the hypotheses and which the actions, but read so it fails too ({causes[0]}). "
-        f"{_KEY_ADVICE}"
+        f"{_OTHER_READINGS}"
     )
 
 

@@ -67,7 +67,7 @@ def test_an_advised_columns_argument_reads_the_table(read, text):
     ],
 )
 def test_an_identification_key_is_sent_to_fit_problem(read, text, family):
-    with pytest.raises(ValueError, match=r"fit_problem\(X, y, 'categorical', smoothing=0\)") as no:
+    with pytest.raises(ValueError, match=r"fit_problem\(X, y, 'categorical', smoothing=0") as no:
         read(text, family)
     assert "columns=" not in str(no.value)
     X = pd.read_csv(io.StringIO(text))

@@ -1,0 +1,72 @@
+"""The advice in a message, followed on the input that brought it, ends in a right answer."""
+
+import io
+import itertools
+import re
+
+import numpy as np
+import pandas as pd
+import pytest
+from hypothesis import given
+from hypothesis import strategies as st
+
+import mshst
+from mshst import fit_problem, read_problem
+
+KEY = """species,leaf,sap,thorns,petals
+alder,1,u,no,4
+birch,2,clear,Variable,5
+cedar,1+2,red,yes,5
+elm,2,red,no,4
+fir,3,milky,u,4
+"""
+UNCERTAIN = {"u": None, "Variable": ["yes", "no"], "1+2": ["1", "2"]}  # and what they may show
+
+
+def follow(refusal, call, **names):
+    """Run the call that a message spells out."""
+    code = re.search(rf"use ({call}\(.*?\)), w", str(refusal.value))[1]
+    return eval(code, {name: getattr(mshst, name) for name in mshst.__all__} | names)
+
+
+def identify(problem, specimen):
+    """A finished test of a specimen, which gives the same answer each time that it is asked."""
+    test = mshst.Lookahead().start(problem, 1e-3)
+    while test.decision is None:
+        test.observe(specimen[test.action])
+    return test
+
+
+def test_a_key_with_uncertain_cells_names_every_specimen(read):
+    with pytest.raises(ValueError, match=r"first make NaN.*Lookahead\(\)") as refusal:
+        read(KEY, "categorical")
+    key = pd.read_csv(io.StringIO(KEY), index_col=0, dtype=str)
+    X = key.mask(key.isin(list(UNCERTAIN)))
+    problem = follow(refusal, "fit_problem", X=X, y=key.index)
+    for species, row in key.iterrows():
+        shown = [UNCERTAIN.get(cell, [cell]) or set(X[name].dropna()) for name, cell in row.items()]
+        for specimen in itertools.product(*shown):
+            test = identify(problem, specimen)
+            assert (problem.hypotheses[test.decision], test.exhausted) == (species, False)
+
+
+@given(st.integers(0, 999))
+def test_a_key_never_rules_out_the_truth(seed):
+    rng = np.random.default_rng(seed)
+    specimens = pd.DataFrame(rng.integers(3, size=(12, 8)))
+    X = specimens.mask(rng.random(specimens.shape) < 0.3).astype(pd.CategoricalDtype(range(3)))
+    problem = fit_problem(X, X.index, "categorical", smoothing=0, max_uses=1)
+    for truth, specimen in enumerate(specimens.to_numpy()):
+        assert identify(problem, specimen).posterior[truth] > 0
+
+
+@pytest.mark.parametrize("turned", [False, True])
+def test_a_table_of_probabilities_is_sent_to_categorical(read, turned):
+    text = "type,S1,S2,S3\na,0.5,0.2,0.1\nb,0.3,0.2,0.6\nc,0.2,0.6,0.3\n"
+    p = pd.read_csv(io.StringIO(text), index_col=0).T
+    with pytest.raises(ValueError, match="outcomes that each.*transpose") as refusal:
+        read(p.to_csv() if turned else text, "categorical")
+    problem = follow(refusal, "Problem", p=p)
+    test = mshst.Lookahead().start(problem, 0.01, history=[(0, "a")])
+    assert problem.hypotheses == ("S1", "S2", "S3")
+    assert test.posterior == pytest.approx([5 / 8, 2 / 8, 1 / 8])
