@@ -33,6 +33,7 @@ class LiveTest(ABC):
 
     action: int | None
     decision: int | None
+    can_skip = False  # for subclasses: whether `set_aside` works
 
     def __init__(self, problem: Problem) -> None:
         self.problem, self.exhausted = problem, False
@@ -70,7 +71,11 @@ class LiveTest(ABC):
         """
         if self.action is None:
             raise ValueError("the test has decided, and takes no further observation")
-        self._record(self.action, observation)
+        try:
+            self._record(self.action, observation)
+        except ValueError as error:
+            remedy = ". To go on without this action, call skip()" if self.can_skip else ""
+            raise ValueError(f"{error}{remedy}") from None
 
     def skip(self) -> None:
         """Set `action` aside for good, because it cannot be measured. This needs `Lookahead`."""

@@ -77,7 +77,8 @@ class AdaptiveTest(LiveTest):
     def __init__(self, policy: Adaptive, problem: Problem, delta: float, rng: Generator) -> None:
         super().__init__(problem)
         self._policy, self._delta, self._rng = policy, delta, rng
-        self._move_to(Progress.begin(problem, 1, counted=policy.honours_limits))
+        self.can_skip = policy.honours_limits
+        self._move_to(Progress.begin(problem, 1, counted=self.can_skip))
 
     def advance(self, action: int, x: Any, log_f: Array) -> None:
         run = self._run.rows(np.zeros(1, dtype=int))  # a copy, in case the observation is refused

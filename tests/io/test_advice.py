@@ -70,3 +70,22 @@ def test_a_table_of_probabilities_is_sent_to_categorical(read, turned):
     test = mshst.Lookahead().start(problem, 0.01, history=[(0, "a")])
     assert problem.hypotheses == ("S1", "S2", "S3")
     assert test.posterior == pytest.approx([5 / 8, 2 / 8, 1 / 8])
+
+
+Y = ["rust"] * 3 + ["wear"] * 3
+SIZES = [1.0, 2, 3, 7, 8, 9]
+
+
+@pytest.mark.parametrize("unseen", ["blue", float("nan")])
+def test_a_refused_observation_mentions_skip_where_the_policy_has_it(unseen):
+    X = pd.DataFrame({"colour": ["red"] * 3 + ["grey"] * 3, "size": SIZES})
+    problem = fit_problem(X, Y, "auto", smoothing=0, costs={"size": 100})
+    test = mshst.Lookahead().start(problem, 0.01)
+    with pytest.raises(ValueError, match=r"action colour: .*call skip\(\)"):
+        test.observe(unseen)
+    test.skip()
+    test.observe(8.5)
+    assert problem.hypotheses[test.decision] == "wear"
+    for policy in mshst.PosteriorGreedy(), mshst.CertifiedMultiStage(0, distance="fisher"):
+        with pytest.raises(ValueError, match="^action (?!.*skip)"):
+            policy.start(problem, 0.01).observe(unseen)
