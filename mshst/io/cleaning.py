@@ -40,10 +40,10 @@ def odd_labels(column: pd.Series) -> list[str]:
         for text, values in spellings.items()
         if isinstance(values[0], bytes) and text == str(values[0])
     ][:1]
-    if words := _words(list(spellings)):
+    if column.dtype != "category" and (words := _words(list(spellings))):
         found += [
             f"{text!r} is taken as a label of its own. If it marks a missing value, use "
-            f".replace({values}, float('nan')) first; if not, replace it with a word"
+            f".replace({values}, float('nan')) first; if not, use .astype('category')"
             for text, values in spellings.items()
             if text not in words
         ]

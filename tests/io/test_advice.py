@@ -89,3 +89,12 @@ def test_a_refused_observation_mentions_skip_where_the_policy_has_it(unseen):
     for policy in mshst.PosteriorGreedy(), mshst.CertifiedMultiStage(0, distance="fisher"):
         with pytest.raises(ValueError, match="^action (?!.*skip)"):
             policy.start(problem, 0.01).observe(unseen)
+
+
+@pytest.mark.parametrize("labels", [["neg", "+", "++"], ["None", "mild", "bad"], ["NA", "EU", "?"]])
+def test_declared_categories_are_taken_as_they_are(labels):
+    column = pd.Series(labels * 2)
+    with pytest.warns(UserWarning, match=r"if not, use .astype\('category'\)"):
+        fit_problem(column, column, "auto")
+    problem = fit_problem(column.astype("category"), column.astype("category"), "auto", smoothing=0)
+    assert [problem.hypotheses[identify(problem, [label]).decision] for label in labels] == labels
