@@ -174,7 +174,7 @@ def _aligned(p: Any, categories: Any) -> tuple[Any, Any]:
     ):
         warnings.warn(
             f"the columns of p are labelled {labels}, but samples are 0, 1, ... by position. "
-            "Pass categories=p.columns to observe the labels themselves.",
+            f"Pass categories={labels} to observe the labels themselves.",
             stacklevel=3,
         )
     if is_pandas(p, "DataFrame"):

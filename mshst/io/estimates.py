@@ -105,7 +105,7 @@ def _kind_of(column: pd.Series) -> str:
     if 2 * sum(is_number(str(value)) for value in values) > len(values):
         raise ValueError(
             f"most values look like numbers, but {values[numbers.isna()].iloc[0]!r} cannot be read "
-            "as one. Correct it, make it NaN, or give this column the family 'categorical'"
+            "as one. Correct it or make it NaN. If all are labels, use the family 'categorical'"
         )
     return "categorical"
 
@@ -122,14 +122,16 @@ def _samples(kind: str, column: pd.Series) -> Array:
     if column.dtype.kind in "mM":
         warnings.warn(
             f"column {column.name} is fitted, and must be observed, as a count of its type's unit "
-            f"({column.dtype}). To choose the unit, convert it, as with .dt.total_seconds()",
+            f"({column.dtype}). To choose the unit, convert it, as with .dt.total_seconds(), after "
+            "subtracting one fixed date from any dates",
             stacklevel=4,
         )
     x = _as_numbers(column).to_numpy()
     if np.isnan(x).any():
         raise ValueError(
-            f"{column.iloc[np.isnan(x).argmax()]!r} is not a {kind} sample. To take labels as "
-            "categories, pass family='auto', or give this column the family 'categorical'"
+            f"{column.iloc[np.isnan(x).argmax()]!r} is not a {kind} sample. If it marks a missing "
+            "value, make it NaN. If the column holds labels, give it the family 'categorical', or "
+            "pass family='auto'"
         )
     possible = np.isfinite(x)
     if kind != "normal":
@@ -150,11 +152,12 @@ def _normal(x: Array, truths: Array, sizes: Array, means: Array, smoothing: Arra
     freedom = sizes - 1 + smoothing
     variance = (squares + smoothing * pooled) / np.where(freedom > 0, freedom, 1)
     if variance.min() <= _NO_SPREAD * x.var():
-        remedy = "use more smoothing, or " if pooled > _NO_SPREAD * x.var() else ""
-        raise ValueError(
-            f"a class has no spread to fit a normal law to: {remedy}give this column the family "
-            "'categorical'"
+        remedy = (
+            "use more smoothing"
+            if pooled > _NO_SPREAD * x.var()
+            else "give this column the family 'categorical' if it holds codes, or else leave it out"
         )
+        raise ValueError(f"a class has no spread to fit a normal law to: {remedy}")
     return Normal(means, np.sqrt(variance))
 
 

@@ -137,7 +137,7 @@ def _in_order_of(index: pd.Index, labels: pd.Series) -> pd.Series:
         warnings.warn(
             "the index of y differs from that of X, and their rows are matched by position. If row "
             "n of X belongs with entry n of y, pass y.to_numpy() to say so; if equal index labels "
-            "belong together, pass y.loc[X.index]",
+            "belong together, pass y.reindex(X.index), with each label once in y",
             stacklevel=3,
         )
     return labels

@@ -11,7 +11,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 import mshst
-from mshst import fit_problem, read_problem
+from mshst import fit_problem
 
 KEY = """species,leaf,sap,thorns,petals
 alder,1,u,no,4
@@ -98,3 +98,41 @@ def test_declared_categories_are_taken_as_they_are(labels):
         fit_problem(column, column, "auto")
     problem = fit_problem(column.astype("category"), column.astype("category"), "auto", smoothing=0)
     assert [problem.hypotheses[identify(problem, [label]).decision] for label in labels] == labels
+
+
+def test_a_mark_among_measurements_is_made_nan():
+    column = pd.Series(["1", "2", "?", "7", "8", "9"])
+    with pytest.raises(ValueError, match="'\\?' is not a normal sample. If it marks a missing"):
+        fit_problem(column, Y)
+    assert fit_problem(column.mask(column == "?"), Y).families[0].mean.tolist() == [1.5, 8]
+
+
+def test_a_column_that_one_class_lacks_is_binned():
+    X = pd.DataFrame({"size": SIZES, "heat": [None] * 3 + [0.2, 0.4, 0.9]}, dtype=float)
+    with pytest.raises(ValueError, match="class rust has no measurement.*bin it"):
+        fit_problem(X, Y)
+    X["heat"] = pd.cut(X.heat, [0, 0.5, 1])
+    fitted = fit_problem(X, Y, {"heat": "categorical"}).families[1]
+    assert fitted.p == pytest.approx(np.array([[1 / 2, 1 / 2], [3 / 5, 2 / 5]]))
+
+
+def test_dates_are_counted_from_a_fixed_date():
+    start = pd.Timestamp("2020-01-01")
+    dates = pd.Series(start + pd.to_timedelta(SIZES, "s"))
+    with pytest.warns(UserWarning, match="total_seconds.*subtracting one fixed date"):
+        fit_problem(dates, Y)
+    assert fit_problem((dates - start).dt.total_seconds(), Y).families[0].mean.tolist() == [2, 8]
+
+
+def test_labels_that_overlap_in_part_are_matched_by_reindex():
+    X, y = pd.Series(SIZES, list("uvwxyz")), pd.Series(Y, list("zyxwva"))
+    with pytest.warns(UserWarning, match=r"y.reindex\(X.index\)"):
+        fit_problem(X, y)
+    assert fit_problem(X, y.reindex(X.index)).families[0].mean.tolist() == [8, 2.5]
+
+
+def test_outcomes_labelled_by_numbers_are_passed_as_categories():
+    p = [{1: 0.2, 2: 0.8}, {1: 0.6, 2: 0.4}]
+    with pytest.warns(UserWarning, match=r"Pass categories=\[1, 2\]"):
+        mshst.Categorical(p)
+    assert mshst.Categorical(p, categories=[1, 2]).sample_means == pytest.approx([1.8, 1.4])

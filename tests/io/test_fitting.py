@@ -223,7 +223,7 @@ def test_y_follows_the_index_of_x_or_else_its_position():
         (names, pd.Series(CLASSES, list("vwxyza"))),
         (list("uuuvvv"), pd.Series(CLASSES, list("vvvuuu"))),
     ]:
-        with pytest.warns(UserWarning, match=r"by position.*y.to_numpy.*y.loc\[X.index\]"):
+        with pytest.warns(UserWarning, match=r"by position.*y.to_numpy.*y.reindex\(X.index\)"):
             assert means(x_index, y) == [0, 0.75]
 
 
