@@ -24,7 +24,7 @@ def compare(
     deltas: float | Iterable[float],
     trials: int = 10_000,
     seed: int = 0,
-    n_jobs: int = 1,
+    n_jobs: int | None = 1,
     *,
     progress: bool | None = None,
     max_work: float = MAX_WORK,

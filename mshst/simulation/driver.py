@@ -33,7 +33,7 @@ def simulate(
     delta: float,
     trials: int = 10_000,
     seed: int = 0,
-    n_jobs: int = 1,
+    n_jobs: int | None = 1,
     *,
     progress: bool | None = None,
     max_work: float = MAX_WORK,
@@ -53,8 +53,8 @@ def simulate(
     trials : int
     seed : int
         The same seed gives the same result, bit for bit, with any number of workers.
-    n_jobs : int
-        joblib workers; -1 is one per core.
+    n_jobs : int or None
+        joblib workers; -1 is one per core, and None leaves it to `joblib.parallel_config`.
     progress : bool, optional
         Show a bar once the run has lasted two seconds. By default, only in a terminal.
     max_work : float
@@ -104,7 +104,9 @@ class Run:
         if isinstance(policy, StagePolicy):
             self.aftermath = aftermath(problem, policy, self.delta, expected)
 
-    def measure(self, n_jobs: int = 1, progress: bool | None = False) -> tuple[Result, list[str]]:
+    def measure(
+        self, n_jobs: int | None = 1, progress: bool | None = False
+    ) -> tuple[Result, list[str]]:
         """The result, and the warnings that go with it."""
         n_jobs, truth = check_jobs(n_jobs), self._truths()
         batches = list(enumerate(np.array_split(truth, -(-len(truth) // self.batch))))

@@ -10,7 +10,10 @@ from .._support import checks
 
 
 def run_each(
-    task: Callable[..., Any], cases: list[tuple[Any, ...]], n_jobs: int, progress: bool | None
+    task: Callable[..., Any],
+    cases: list[tuple[Any, ...]],
+    n_jobs: int | None,
+    progress: bool | None,
 ) -> list[Any]:
     """Call a task on each tuple of arguments, on workers, and return the results in order."""
     results = []
@@ -21,14 +24,16 @@ def run_each(
     return results
 
 
-def check_jobs(n_jobs: int) -> int:
-    """A number of workers."""
+def check_jobs(n_jobs: int | None) -> int | None:
+    """A number of workers, or None to leave that to joblib's `parallel_config`."""
+    if n_jobs is None:
+        return None
     if isinstance(n_jobs, bool) or checks.number("n_jobs", n_jobs) % 1 or n_jobs == 0:
         raise ValueError(f"n_jobs must be a number of workers, or -1 for all cores, not {n_jobs!r}")
     return int(n_jobs)
 
 
-def in_order(task: Callable[..., Any], cases: Iterable[Any], n_jobs: int) -> Iterable[Any]:
+def in_order(task: Callable[..., Any], cases: Iterable[Any], n_jobs: int | None) -> Iterable[Any]:
     """A task's results on each tuple of arguments: as they come, if joblib's backend allows."""
     try:
         workers = Parallel(n_jobs=n_jobs, return_as="generator")
