@@ -122,7 +122,9 @@ def legend(
         np.clip(LEGEND_WIDTH // (max(map(len, names)) + 8), 1, 2 if len(names) == 4 else 3)
     )
     where: Any = {"loc": "outside lower center", "ncols": columns}
-    figure.legend([*keys, *marks], names, title=note, title_fontsize=7, **where)
+    box = figure.legend([*keys, *marks], [""] * len(names), title=note, title_fontsize=7, **where)
+    for text, name in zip(box.get_texts(), names):
+        text.set_text(name)  # only now, since Matplotlib before 3.10 drops a name such as _mine
     rows = -(-len(names) // columns) + len(note.splitlines())
     figure.set_figheight(figure.get_figheight() + 0.14 * rows)
 
