@@ -63,7 +63,8 @@ def _split_costs(columns: list[Column], costs: Any) -> tuple[Column | None, list
     else:
         found = [column for column in columns if _COSTS.fullmatch(column.head.bare_words)]
     if costs is None and len(found) > 1:
-        raise found[1].head.error(f"this may be the cost, like {found[0].head.text}: pass costs=")
+        cause = f"this may be the cost, like {found[0].head.text}"
+        raise found[1].head.error(f"{cause}: pass costs= for one, and ignore= for the other")
     rest = [column for column in columns if column not in found]
     return found[0] if found and isinstance(costs, str | None) else None, rest
 
@@ -133,7 +134,8 @@ def long(columns: list[Column], reading: Reading) -> Table:
         law = _law(row, reading)
         if (needed := law.names[0]) not in law.written and (law.written or not reading.unlisted):
             place = row.get(needed, row.get("parameters", cells[-1]))
-            raise place.error(f"a {law.family} law needs its {needed}, here or from unlisted=")
+            remedy = "" if law.written else ", here or from unlisted="
+            raise place.error(f"a {law.family} law needs its {needed}{remedy}")
         table.add(hypothesis, action, law)
     return table
 
@@ -156,7 +158,7 @@ def _by_keyword(columns: list[Column]) -> dict[str, Column]:
         if column.key not in (*KEYWORDS, "value") or column.key in named:
             raise column.head.error(
                 f"{column.key!r} is repeated, or is not one of {', '.join(KEYWORDS)}. "
-                "To say which it is, pass columns="
+                "To say which it is, pass columns=; to leave it out, ignore="
             )
         named[column.key] = column
     return named

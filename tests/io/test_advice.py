@@ -136,3 +136,27 @@ def test_outcomes_labelled_by_numbers_are_passed_as_categories():
     with pytest.warns(UserWarning, match=r"Pass categories=\[1, 2\]"):
         mshst.Categorical(p)
     assert mshst.Categorical(p, categories=[1, 2]).sample_means == pytest.approx([1.8, 1.4])
+
+
+def test_of_two_columns_of_costs_one_is_named_and_the_other_ignored(read):
+    text = "test,x,y,cost,price\na,1,2,3,4\nb,2,1,5,6\n"
+    with pytest.raises(ValueError, match="costs= for one, and ignore= for the other"):
+        read(text, actions_in_rows=True)
+    problem = read(text, actions_in_rows=True, costs="price", ignore="cost")
+    assert (problem.hypotheses, problem.costs.tolist()) == (("x", "y"), [4, 6])
+
+
+def test_a_stray_column_of_a_long_table_is_ignored(read):
+    text = "hypothesis,action,mean,serial\nx,a,1,4\ny,a,2,5\n"
+    with pytest.raises(ValueError, match="to leave it out, ignore="):
+        read(text)
+    assert read(text, ignore="serial").families[0].mean.tolist() == [1, 2]
+
+
+def test_unlisted_is_advised_only_where_it_fills_the_gap(read):
+    text = "hypothesis,action,mean,sd\nx,a,1,3\ny,a,,"
+    with pytest.raises(ValueError, match="needs its mean$"):
+        read(text + "2")
+    with pytest.raises(ValueError, match="needs its mean, here or from unlisted="):
+        read(text)
+    assert read(text, unlisted=[0, 1]).families[0].mean.tolist() == [1, 0]
