@@ -53,7 +53,7 @@ def test_histories_resume_and_go_on_as_they_did(name):
 
 
 def test_histories_on_corrected_fits_resume_after_the_documented_steps():
-    steps = next(code for *_, code in blocks(ROOT / "docs/tables.md") if "def kept_apart" in code)
+    (_, _, steps), _ = blocks(ROOT / "docs/upgrading.md")
     exec(steps.rpartition("\n\n\n")[0], names := {})
     (X, y), kept_apart = cases.untidy(), names["kept_apart"]
     X = X.assign(colour=kept_apart(X.colour), grade=X.grade.cat.remove_unused_categories())
