@@ -64,8 +64,8 @@ STYLE: Any = {
     "figure.dpi": 200,
 }
 _PANELS = {
-    "target": ("abr_at_target", "$p_e$ taken as δ"),
-    "measured": ("abr", "$p_e$ as measured"),
+    "target": ("abr_at_target", "With the error taken as δ"),
+    "measured": ("abr", "With the error measured"),
 }
 
 

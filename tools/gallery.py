@@ -7,9 +7,8 @@ from . import ledger, links
 AT_THE_TOP = "abr_vs_delta", "fitted_means"  # the paper's figure, and its data
 HEAD = """# The figures
 
-`make figures` writes this folder. Each picture is also there as a PDF, with any data as a CSV of
-the same name. [The ledger](claims.md) has the verdicts, and [fitted_means.csv](fitted_means.csv)
-has the means of the fitted draw.
+`make figures` writes this folder. [The ledger](claims.md) has the verdicts, and
+[fitted_means.csv](fitted_means.csv) has the means of the draw that was fitted to the paper.
 """
 
 
@@ -19,16 +18,16 @@ def place(notebook: Path, name: str) -> Path:
 
 
 def render(notebooks: list[Path]) -> str:
-    """Every saved picture, with the line that describes it, under a link to its notebook."""
+    """Every saved picture, with its description and its other files, under its notebook."""
     parts = [HEAD]
     for path in notebooks:
         parts.append(f"## [{links.title(path)}](../notebooks/{path.name})\n")
         for output in ledger.outputs(path):
-            if name := output.get("metadata", {}).get("file"):
-                address, line = place(path, name).as_posix(), output.metadata["image/png"].alt
-                parts.append(
-                    f'{line}\n\n<img src="{address}" width="420" alt="{Path(name).stem}">\n'
-                )
+            if files := output.get("metadata", {}).get("files"):
+                picture, *others = (place(path, name) for name in files)
+                sources = ", ".join(f"[{f.suffix[1:].upper()}]({f.as_posix()})" for f in others)
+                parts.append(f"{output.metadata['image/png'].alt} ({sources})\n")
+                parts.append(f'<img src="{picture.as_posix()}" width="420" alt="{picture.stem}">\n')
     return "\n".join(parts)
 
 

@@ -7,20 +7,17 @@ import nbformat
 
 HEAD = """# The paper's claims, checked
 
-Code writes this page from the notebooks, where each verdict stands beside the condition that
-decides it. A theorem is decided by an argument or a counterexample, on a fixed problem. An
-experiment is decided by measurement, on our own *draws* of the random means, which the paper does
-not publish. The *fitted* draw was chosen because it gives the paper's results, so it shows that
-they are attainable and no more. The tour, notebook 00, explains the terms.
+Code writes this page from the notebooks. A theorem is decided by an argument or a counterexample,
+on a fixed problem. An experiment is decided by measurement. A claim **agrees** if all its parts
+hold, and holds **partly** if only some do. A ± is one standard error.
 
-A claim **agrees** if all its parts hold, holds **partly** if some do, and **differs** if none does.
-A ± is one standard error.
+A test must name the true one of H hypotheses, and *keeps δ* if its probability of error is at most
+δ. The paper's test, Algorithm 1, joins hypotheses whose means lie within a radius ε into clusters.
+One *representative* competes for each cluster, and those of the other clusters are its *rivals*.
+The paper compares this with the same test without clusters, and with a test by Gan, Jia and Li
+(GJL). Its experiment has normal or exponential samples, whose means are random and unpublished.
+So we use our own *draws* of them. The *fitted* draw is one that we picked to match its results.
 """
-TABLES = {
-    "claim": "\n| | The paper's claim | Verdict | Why |\n|---|---|---|---|\n",
-    "question": "\nThese questions are ours, so their answers are no verdict on the paper.\n\n"
-    "| | Our question | Answer | Why |\n|---|---|---|---|\n",
-}
 
 
 def outputs(notebook: Path) -> list[Any]:
@@ -31,26 +28,30 @@ def outputs(notebook: Path) -> list[Any]:
 
 
 def read(notebooks: list[Path]) -> list[dict[str, Any]]:
-    """The verdicts, in the order of their numbers."""
+    """The verdicts on the claims and then the answers to the questions, each by its number."""
     rows = [
         output.metadata.ledger | {"notebook": path.name}
         for path in notebooks
         for output in outputs(path)
         if "ledger" in output.get("metadata", {})
     ]
-    return sorted(rows, key=lambda row: row["number"])
+    return sorted(rows, key=lambda row: (row["kind"], row["number"]))
 
 
 def render(rows: list[dict[str, Any]], notebooks: str) -> str:
     """The ledger as Markdown, with links into the folder `notebooks`."""
-    page = HEAD
-    for kind, header in TABLES.items():
-        lines = [
-            "| {number} | [{title}]({0}/{notebook}) | **{verdict}** | {why} |\n".format(
-                notebooks, **row
-            )
-            for row in rows
-            if row["kind"] == kind
-        ]
-        page += header + "".join(lines) if lines else ""
-    return page
+    return "\n".join([HEAD, *(_section(row, notebooks) for row in rows)])
+
+
+def _section(row: dict[str, Any], notebooks: str) -> str:
+    source = "This question is ours, so its answer is no verdict on the paper."
+    if row["kind"] == "claim":
+        source = f"The paper says so in {row['where']}."
+    link = f"[notebook {row['notebook'][:2]}]({notebooks}/{row['notebook']})"
+    paragraphs = [
+        f"## {row['kind'].title()} {row['number']}",
+        f"*{row['title']}* {source}",
+        f"**{row['verdict'].capitalize()}.** {row['gist']}",
+        f"{row['why']} See {link}.".lstrip(),
+    ]
+    return "\n\n".join(paragraphs) + "\n"

@@ -2,6 +2,7 @@
 
 import base64
 import io
+from collections.abc import Sequence
 from pathlib import Path
 from typing import Any
 
@@ -53,15 +54,15 @@ def png(figure: Figure) -> bytes:
 
 
 def display_png(
-    picture: bytes, alt: str, preferred: dict[str, Any] | None = None, file: str = ""
+    picture: bytes, alt: str, preferred: dict[str, Any] | None = None, files: Sequence[str] = ()
 ) -> None:
     """Show a picture with its alt text. A viewer that can show `preferred` shows that instead.
 
-    The gallery, figures/README.md, lists each picture that names its `file`.
+    The gallery, figures/README.md, lists each picture that names its `files`, the PNG first.
     """
     alt = " ".join(alt.split())
     bundle = {"image/png": base64.b64encode(picture).decode(), "text/plain": alt}
-    metadata = {"image/png": {"alt": alt}} | ({"file": file} if file else {})
+    metadata = {"image/png": {"alt": alt}} | ({"files": list(files)} if files else {})
     display(bundle | (preferred or {}), metadata=metadata, raw=True)
 
 
@@ -84,7 +85,8 @@ def save(figure: Figure, path: Path, table: pd.DataFrame | None = None, *, alt: 
         figure.savefig(path.with_suffix(".pdf"), metadata={"CreationDate": None})
     picture = _scaled(path.with_suffix(".png"), figure.dpi / DPI)
     plt.close(figure)
-    display_png(picture, alt, file=f"{path.name}.png")
+    kinds = ["png", "pdf"] if table is None else ["png", "pdf", "csv"]
+    display_png(picture, alt, files=[f"{path.name}.{kind}" for kind in kinds])
 
 
 def _scaled(path: Path, factor: float) -> bytes:

@@ -1,5 +1,6 @@
 """Charts of measured tables. All are one journal column wide, with 95% bands or bars."""
 
+from collections.abc import Mapping
 from typing import Any
 
 import matplotlib.pyplot as plt
@@ -11,7 +12,6 @@ from matplotlib.ticker import LogLocator
 
 from mshst.plotting import LINES, POLICIES, WIDTH, Z95, curve, legend, palette_for
 
-from . import paper
 from .report import number
 
 LABELS = {
@@ -118,9 +118,12 @@ def fits(table: pd.DataFrame, near: float, delta: float) -> Figure:
 
 
 def spread(
-    table: pd.DataFrame, quantity: str, target: float | None = None, *, mark_paper: bool = False
+    table: pd.DataFrame,
+    quantity: str,
+    target: float | None = None,
+    stars: Mapping[tuple[str, str], float] | None = None,
 ) -> Figure:
-    """A dot per draw for each family and policy, with the paper's count or a target marked."""
+    """A dot per draw for each family and policy, with the paper's counts or a target marked."""
     figure, axes = plt.subplots(
         2, sharex=True, figsize=(WIDTH, 1 + 0.55 * table["policy"].nunique())
     )
@@ -128,17 +131,18 @@ def spread(
     for ax, (family, rows) in zip(axes, table.groupby("family", sort=False)):
         for level, (policy, own) in enumerate(rows.groupby("policy", sort=False)):
             heights = level + np.linspace(-0.3, 0.3, len(own))
-            ax.plot(own[quantity], heights, ".", color=palette[policy][0], ms=2.5, mew=0, alpha=0.8)
-            if mark_paper and (family, policy) in paper.SAMPLES:
+            dot: Any = {"color": palette[policy][0], "ms": 2.5 if len(own) > 50 else 4.5, "mew": 0}
+            ax.plot(own[quantity], heights, ".", alpha=0.8, **dot)
+            if stars and (family, policy) in stars:
                 star: Any = {"mfc": "white", "mec": "black", "ms": 8, "mew": 0.7}
-                ax.plot(paper.SAMPLES[family, policy], level, "*", **star)
+                ax.plot(stars[family, policy], level, "*", **star)
         if target is not None:
             ax.axvline(target, color="black", lw=1)
         names = rows["policy"].unique()
         ax.set(title=family, xscale="log", yticks=range(len(names)), yticklabels=names)
         ax.set_ylim(len(names) - 0.5, -0.5)
         ax.minorticks_off()
-    marked = "; star: the paper" * mark_paper + "; line: δ" * (target is not None)
+    marked = "; star: the paper" * bool(stars) + "; line: δ" * (target is not None)
     axes[1].set_xlabel(f"{LABELS[quantity]}\n(a dot per unfitted draw{marked})")
     return figure
 

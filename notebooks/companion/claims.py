@@ -1,6 +1,13 @@
-"""Showing a verdict. The ledger is gathered from these outputs of the stored notebooks."""
+"""Showing a verdict. The ledger is gathered from these outputs of the stored notebooks.
 
+A verdict and its reason are words, and words do not follow the numbers. So each comes with the
+`evidence` that it rests on, as named conditions, and is shown only if this run met every one.
+"""
+
+from collections.abc import Mapping
 from typing import Any
+
+import numpy as np
 
 from .report import say
 
@@ -12,18 +19,55 @@ def at_most(rows: Any, column: str, limit: Any) -> Any:
     return rows[column] - MARGIN * rows[f"{column}_stderr"] <= limit
 
 
-def claim(number: int, title: str, holds: list[Any], why: str, applies: bool = True) -> None:
-    """Show the verdict on a claim of the paper, given whether each of its parts holds."""
-    verdict = "agrees" if all(holds) else "partly" if any(holds) else "differs"
-    _show("claim", number, title, verdict if applies else "not tested", why)
+def exceeds(rows: Any, column: str, limit: Any) -> Any:
+    """Whether each measurement is above the limit by more than its standard error allows."""
+    return rows[column] - MARGIN * rows[f"{column}_stderr"] > limit
 
 
-def question(number: int, title: str, answer: bool, why: str) -> None:
+def claim(
+    number: int,
+    title: str,
+    *,
+    where: str,
+    evidence: Mapping[str, Any],
+    verdict: str,
+    gist: str,
+    why: str,
+    setting: Mapping[str, Any] | None = None,
+) -> None:
+    """Show the verdict on a claim, which the paper makes `where`.
+
+    `gist` says in one line how much the finding matters. `setting` names the conditions under which
+    the paper makes the claim, if a notebook's parameters can leave them.
+    """
+    finding = _supported(evidence, verdict, gist, why)
+    if missing := _unmet(setting or {}):
+        finding = "not tested", f"This claim needs {missing}.", ""
+    _show({"kind": "claim", "number": number, "title": title, "where": where}, *finding)
+
+
+def question(
+    number: int, title: str, *, evidence: Mapping[str, Any], answer: str, gist: str, why: str
+) -> None:
     """Show the answer to a question of our own, which is no verdict on the paper."""
-    _show("question", number, title, "yes" if answer else "no", why)
+    finding = _supported(evidence, answer, gist, why)
+    _show({"kind": "question", "number": number, "title": title}, *finding)
 
 
-def _show(kind: str, number: int, title: str, verdict: str, why: str) -> None:
-    why = " ".join(why.split())
-    row = {"kind": kind, "number": number, "title": title, "verdict": verdict, "why": why}
-    say(f"> **{kind.title()} {number}.** {title} **{verdict.capitalize()}.** {why}", ledger=row)
+def _supported(evidence: Mapping[str, Any], *finding: str) -> tuple[str, ...]:
+    """The finding, or else what it lacks. A counterexample that fails proves nothing either way."""
+    if missing := _unmet(evidence):
+        return "undecided", f"This run did not show that {missing}.", ""
+    return finding
+
+
+def _unmet(conditions: Mapping[str, Any]) -> str:
+    """The names of the conditions that fail anywhere, or that have nothing to hold for."""
+    failed = [name for name, holds in conditions.items() if not (np.size(holds) and np.all(holds))]
+    return "; ".join(failed)
+
+
+def _show(row: dict[str, Any], verdict: str, gist: str, why: str) -> None:
+    row |= {"verdict": verdict, "gist": " ".join(gist.split()), "why": " ".join(why.split())}
+    heading = f"**{row['kind'].title()} {row['number']}.** {row['title']}"
+    say(f"> {heading} **{verdict.capitalize()}.** {gist} {why}", ledger=row)

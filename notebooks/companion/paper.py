@@ -2,7 +2,10 @@
 
 from mshst.plotting import PAPER_DELTA, PAPER_EPSILON, PAPER_H, PAPER_SAMPLES
 
+from .report import number
+
 H, DELTA, EPSILON, SAMPLES = PAPER_H, PAPER_DELTA, PAPER_EPSILON, PAPER_SAMPLES
+SQUARED_READING = EPSILON**0.5  # the radius, if ε bounds a squared distance as the paper defines it
 FAMILIES = "normal", "exponential"
 FITTED_DRAW = 55929  # notebook 08 finds it
 
@@ -12,8 +15,9 @@ def draw_name(draw: int, n_hypotheses: int = H) -> str:
     return f"{'the fitted ' if (draw, n_hypotheses) == (FITTED_DRAW, H) else ''}draw {draw}"
 
 
-def caption(draw: int, n_hypotheses: int = H) -> str:
-    """Say under a figure which draw it shows, and whether that was fitted."""
+def caption(draw: int, n_hypotheses: int = H, delta: float | None = None) -> str:
+    """Say which draw a figure shows, whether that was fitted, and its δ if it has only one."""
+    target = "" if delta is None else f" δ = {number(delta)}."
     if (draw, n_hypotheses) == (FITTED_DRAW, H):
-        return f"Draw {draw} of the means, fitted to the paper's results."
-    return f"Draw {draw} of the means, with H = {n_hypotheses}."
+        return f"Draw {draw} of the means, fitted to the paper's results.{target}"
+    return f"Draw {draw} of the means, with H = {n_hypotheses}.{target}"

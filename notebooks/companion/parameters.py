@@ -38,6 +38,10 @@ def _several(rule: Rule, reverse: bool = False) -> Rule:
     return f"one or more values, each {rule[0]}", convert
 
 
+def _optional(rule: Rule) -> Rule:
+    return f"empty, or {rule[0]}", lambda value: [] if value in ("", "[]", []) else rule[1](value)
+
+
 def _choice(*options: str) -> Rule:
     return "one of " + ", ".join(map(repr, options)), lambda v: options[options.index(v.lower())]
 
@@ -62,16 +66,19 @@ RULES: dict[str, Rule] = {
     "tuned_draw": _whole(0),
     "unfitted_draw": _whole(0),
     "draws": _whole(2, 10**5),
+    "remedy_draws": _whole(2, 10**4),
     "candidates": _whole(100, 10**7),
     "seed": _whole(0),
     "truth": _whole(0),
     "trials": _TRIALS,
     "rough_trials": _TRIALS,
+    "sweep_trials": _TRIALS,
+    "long_trials": _TRIALS,
     "n_jobs": _number("a number of workers, or -1", lambda x: x % 1 == 0 and x != 0, int),
     "delta": _DELTA,
     "deltas": _several(_DELTA, reverse=True),
     "epsilon": _EPSILON,
-    "epsilons": _several(_number("a positive number", lambda x: x > 0)),
+    "epsilons": _optional(_several(_number("a positive number", lambda x: x > 0))),
     "family": _choice("normal", "exponential", "bernoulli", "poisson", "categorical"),
     "decimal": _choice("", ".", ","),
     "encoding": ("the name of an encoding", str.strip),

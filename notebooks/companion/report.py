@@ -58,7 +58,7 @@ def show(table: pd.DataFrame, columns: str = "") -> None:
 
     def text(row: Any, column: str) -> str:
         if f"{column}_stderr" in row:
-            return str(estimate(row, column))
+            return str(estimate(row, column)).removesuffix(" ± 0")  # it is exact
         if isinstance(value := row[column], float):
             return "" if math.isnan(value) else number(value)
         if isinstance(value, bool):

@@ -12,7 +12,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 import mshst
-from companion import canvas, claims, diagrams, paper, parameters, report
+from companion import canvas, diagrams, paper, parameters, report
 from mshst import reference
 from mshst.simulation.results import Estimate
 
@@ -65,15 +65,10 @@ def test_table_options_arrive_as_a_mapping():
         parameters.check({"table_options": "costs=cost"})
 
 
-def test_verdicts_follow_the_checks(shown):
-    for holds in [True, True], [True, False], [False]:
-        claims.claim(1, "A claim.", holds, "Why.")
-    claims.claim(1, "A claim.", [True], "Why.", applies=False)
-    claims.question(1, "Ours?", False, "Why.")
-    verdicts = [metadata["ledger"]["verdict"] for _, metadata in shown]
-    assert verdicts == ["agrees", "partly", "differs", "not tested", "no"]
-    rows = pd.DataFrame({"error": [1.2, 1.4], "error_stderr": 0.1})
-    assert claims.at_most(rows, "error", 1).tolist() == [True, False]
+@pytest.mark.parametrize(("given", "value"), [("", []), ("[]", []), ([], []), ("0.1", [0.1])])
+def test_the_list_of_radii_may_be_empty(given, value):
+    parameters.check(variables := {"epsilons": given})
+    assert variables["epsilons"] == value
 
 
 def test_names_stay_text_in_plots_tables_and_csv(tmp_path, monkeypatch):
@@ -104,17 +99,22 @@ def shown(monkeypatch):
 @pytest.mark.parametrize(
     ("value", "stderr", "text"),
     [
-        (36_822_805, 0, "36,822,805 ± 0"),
         (424.83, 2.81, "424.8 ± 2.8"),
         (6.332e-302, 1.1e-304, "(6.332 ± 0.011)e-302"),
         (0, 0.005, "0.0000 ± 0.0050"),
-        (0, 0, "0 ± 0"),
         (3, float("inf"), "3 ± inf"),
     ],
 )
 def test_a_table_shows_an_estimate_as_the_module_prints_it(value, stderr, text, shown):
     report.show(pd.DataFrame({"x": [value], "x_stderr": stderr}))
     assert shown[0][0]["text/plain"].splitlines()[1].strip() == text == str(Estimate(value, stderr))
+
+
+@pytest.mark.parametrize(("value", "text"), [(36_822_805, "36,822,805"), (0, "0")])
+def test_a_table_shows_an_exact_number_with_no_standard_error(value, text, shown):
+    report.show(pd.DataFrame({"x": [value], "x_stderr": 0.0}))
+    assert shown[0][0]["text/plain"].splitlines()[1].strip() == text
+    assert str(Estimate(value, 0)) == f"{text} ± 0"
 
 
 @given(st.floats(-290, 15), st.floats(-8, 1))

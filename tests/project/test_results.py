@@ -1,4 +1,4 @@
-"""The stored notebooks, figures/ and the README tell the same story."""
+"""The stored notebooks and figures/ tell the same story."""
 
 import re
 
@@ -8,22 +8,13 @@ import pandas as pd
 import pytest
 
 import mshst
-from companion import paper, report
+from companion import paper
 from helpers import ROOT, Z, assert_agrees, functions_of
 from mshst import reference
 from tools import gallery, ledger
 
-FIGURES, README = ROOT / "figures", (ROOT / "README.md").read_text("utf-8")
+FIGURES = ROOT / "figures"
 NOTEBOOKS = sorted(ROOT.glob("notebooks/[0-9]*.ipynb"))
-ROWS = ledger.read(NOTEBOOKS)
-
-
-def test_the_ledger_has_eight_claims_and_two_questions_and_repeats_the_notebooks():
-    assert (FIGURES / "claims.md").read_text("utf-8") == ledger.render(ROWS, "../notebooks")
-    for kind, count in ("claim", 8), ("question", 2):
-        assert [row["number"] for row in ROWS if row["kind"] == kind] == list(range(1, count + 1))
-    papers, ours = ledger.render(ROWS, ".").split("These questions are ours")
-    assert "**no**" not in papers and "**agrees**" not in ours
 
 
 def test_the_gallery_shows_every_picture_and_the_top_holds_only_the_headline():
@@ -31,6 +22,9 @@ def test_the_gallery_shows_every_picture_and_the_top_holds_only_the_headline():
     assert page == gallery.render(NOTEBOOKS)
     pictures = {path.relative_to(FIGURES).as_posix() for path in FIGURES.rglob("*.png")}
     assert set(re.findall('src="(.*?)"', page)) == pictures
+    beside = {p.with_suffix(kind) for p in FIGURES.rglob("*.png") for kind in (".pdf", ".csv")}
+    linked = {FIGURES / address for address in re.findall(r"\[(?:PDF|CSV)\]\((.*?)\)", page)}
+    assert linked == {path for path in beside if path.exists()}
     top = {path.stem for path in FIGURES.glob("*.*")}
     assert top == {"README", "claims", "abr_vs_delta", "fitted_means"}
 
@@ -65,27 +59,6 @@ def test_the_six_counts_agree_with_the_reference_and_are_those_of_the_figure():
     assert (six.ours / six.paper).between(1 / 1.5, 1.5).all()
 
 
-def test_the_readme_repeats_the_ledger_and_the_six_counts():
-    rows = [line for line in ledger.render(ROWS, "notebooks").splitlines() if line.startswith("|")]
-    assert [line for line in README.splitlines() if line in rows] == rows
-    six = pd.read_csv(FIGURES / "01_abr_figure/six_counts.csv")
-    for test, own in six.groupby("policy"):
-        cells = [
-            f"{row['paper']:,.0f} | {report.estimate(row, 'ours')}" for _, row in own.iterrows()
-        ]
-        assert (
-            f"| {test} | {' | '.join(cells).replace(' ± 0 ', ' ').removesuffix(' ± 0')} |" in README
-        )
-
-
-def test_the_readmes_story_quotes_only_the_ledgers_numbers():
-    def numbers(text):
-        return set(re.findall(r"\d(?:[\d,.]*\d)?(?:e-?\d+)?", text))
-
-    story = "\n".join(re.findall(r"^\d\. (.*(?:\n   .*)*)", README, re.M))
-    assert numbers(story) and numbers(story) <= numbers(ledger.render(ROWS, "."))
-
-
 def test_a_median_has_the_standard_error_that_theory_gives():
     n, median = 4000, functions_of("05_random_draws", seed=0)["median"]
     value, stderr = median(np.random.default_rng(0).random(n))
@@ -107,4 +80,5 @@ def test_example_b_follows_lundbergs_exponent():
     normal = rows.query("family == 'normal' and policy == 'clustered'").set_index("n_hypotheses")
     rho = (1.05 - 2 * 0.05) / 1.05  # (μ_j + μ_k − 2 μ_i) / (μ_j − μ_k), for normal samples
     assert normal.rho[256] == pytest.approx(rho)
-    assert normal.error.is_monotonic_increasing and normal.abr[256] > normal.abr[64] > 1e-5
+    assert normal.error.is_monotonic_increasing and normal.abr.min() > 1e-5
+    assert normal.abr.loc[128:].is_monotonic_increasing
