@@ -27,7 +27,7 @@ export MKL_NUM_THREADS := 1
 export VECLIB_MAXIMUM_THREADS := 1
 
 # The longest notebooks start first, so that no core is left waiting at the end.
-LONGEST := 05 04 08 01 06 02 03
+LONGEST := 05 04 03 06 01 08 02
 FIRST := $(foreach number,$(LONGEST),$(wildcard notebooks/$(number)_*.ipynb))
 NOTEBOOKS := $(FIRST) $(filter-out $(FIRST),$(sort $(wildcard notebooks/[0-9]*.ipynb)))
 STAMPS := $(NOTEBOOKS:notebooks/%.ipynb=build/stamps/%.done)
@@ -38,11 +38,14 @@ CHECKSUM := build/sources/$(firstword $(shell $(FIND) -exec cksum {} + | LC_ALL=
 SOURCES := $(shell $(FIND) -name '*.py' ! -path '* *') $(CHECKSUM) \
 	tools/execute.py tools/gallery.py tools/kernel.py requirements.lock
 
-.PHONY: help figures stamps test install lab rerun html bench clean always
+.PHONY: help check figures stamps test install lab rerun html bench clean always
 .DELETE_ON_ERROR:
 
 help: ## List the targets
 	@sed -n 's/^\([a-z]*\):.*## \(.*\)/\1|\2/p' Makefile | awk -F'|' '{printf "  make %-8s %s\n", $$1, $$2}'
+
+check: $(READY) ## Repeat the paper's experiment with one plain file (PARAMS="--draw 14")
+	@$(PY) -m mshst.reference $(PARAMS)
 
 # JOBS notebooks run at a time, unless make passes on its own -j. So each keeps to one process.
 JOBS := 2

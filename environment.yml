@@ -7,7 +7,14 @@ dependencies:
   - make
   - pip
   - pip:
-      - -r requirements.lock
+      - jupyterlab
+      - matplotlib
+      - nbval
+      - numpy
+      - papermill
+      - scikit-learn
+      - scipy
+      - -r requirements.lock  # the exact versions of these, and of all the rest
       - -e .
 variables:
   MSHST_CONDA: "1"  # tells the Makefile to use this environment, under any name

@@ -47,7 +47,8 @@ def test_make_examples_name_real_targets_and_parameters(monkeypatch):
     assert commands
     for _, target, *settings in commands:
         assert subprocess.run(["make", "-n", target], capture_output=True).returncode == 0
-        if given := dict(setting.split("=", 1) for setting in settings):
+        given = dict(setting.split("=", 1) for setting in settings)
+        if target == "rerun":
             assert execute.parse(shlex.split(given["PARAMS"]), execute.find(given["NB"]))
 
 

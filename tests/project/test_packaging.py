@@ -24,8 +24,10 @@ def read_pins(name):
 def test_the_conda_file_and_the_pins_agree_with_pyproject():
     python, *_, pip = yaml.safe_load((ROOT / "environment.yml").read_text())["dependencies"]
     assert python.removeprefix("python=") in SpecifierSet(PROJECT["requires-python"])
-    assert pip == {"pip": ["-r requirements.lock", "-e ."]}
+    *named, lock, project = pip["pip"]
+    assert (lock, project) == ("-r requirements.lock", "-e .")
     pins = read_pins("requirements.lock")
+    assert named and set(named) <= pins.keys()  # bare names, so that the lock gives each version
     for needs in PROJECT["dependencies"], *PROJECT["optional-dependencies"].values():
         for need in map(Requirement, needs):
             assert pins[need.name] in need.specifier
