@@ -6,11 +6,13 @@ from .._support import Array
 from ..families.summable import Summable
 from ..gjl import FixedStage
 
+EXACT_COUNTS = 2.0**53  # up to here the tails are known, even of a sum that is too long to draw
+
 
 def exact_winners(fixed: FixedStage, n: int) -> Array | None:
     """The chance that each wrong group wins, a row per true group; None if that is not known."""
     family = fixed.family
-    if not isinstance(family, Summable) or not n < family.longest_sum:
+    if not isinstance(family, Summable) or not n < max(family.longest_sum, EXACT_COUNTS):
         return None
     order = fixed.means.argsort()
     means, groups = fixed.means[order], fixed.groups[order]

@@ -206,7 +206,8 @@ class Exponential(Summable):
         return self.mean[truth] * rng.standard_exponential((steps, len(truth)))
 
     def sum_tails(self, truth: Array, n: float, surplus: Array) -> tuple[Array, Array]:
-        return gamma_tails(n, surplus / self.mean[truth])
+        scaled = surplus / self.mean[truth]
+        return gamma_tails(n, (n + scaled).clip(0), scaled)  # rounding can take a cut below 0
 
     def split_sum(self, rng: Generator, total: Array, n: float) -> Array:
         # Beta(n/2, n/2) by Ulrich's (1984) formula, which is exact and quicker than two gammas.

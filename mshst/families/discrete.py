@@ -88,8 +88,9 @@ class Bernoulli(Summable):
         return np.asarray(rng.binomial(n.astype(np.int64), self.p[truth]), dtype=float)
 
     def sum_tails(self, truth: Array, n: float, surplus: Array) -> tuple[Array, Array]:
-        law, cut = scipy.stats.binom(n, self.p[truth]), n * self.p[truth] + surplus
-        return law.cdf(cut), law.sf(cut)
+        p = self.p[truth]  # counting from the nearer end keeps rounding from moving the cut
+        cut = np.where(p < 0.5, n * p + surplus, n + np.floor(surplus - n * (1 - p)))
+        return scipy.stats.binom.cdf(cut, n, p), scipy.stats.binom.sf(cut, n, p)
 
     def split_sum(self, rng: Generator, total: Array, n: float) -> Array:
         ones, size = total.astype(np.int64), int(n)
@@ -163,8 +164,9 @@ class Poisson(Summable):
 
     def sum_tails(self, truth: Array, n: float, surplus: Array) -> tuple[Array, Array]:
         mean = n * self.rate[truth]
-        event = np.floor(mean + surplus) + 1  # the sum is above the cut if this one comes in time
-        return gamma_tails(event, mean - event)[::-1]
+        # The sum is above the cut if the first event past it comes in time.
+        whole, fraction = np.divmod(mean + surplus, 1)
+        return gamma_tails(whole + 1, mean, fraction - 1 - surplus)[::-1]
 
     def split_sum(self, rng: Generator, total: Array, n: float) -> Array:
         return np.asarray(rng.binomial(total.astype(np.int64), 0.5), dtype=float)

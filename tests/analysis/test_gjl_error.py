@@ -46,6 +46,13 @@ def test_exponential_errors(gap, delta):
     assert errors == pytest.approx([exponential_tail(n, gap) for gap in gaps], rel=1e-6, abs=0)
 
 
+def test_exponential_means_far_apart():
+    for top in np.linspace(1, 100, 50):
+        n, errors = audited(mshst.Exponential([1e-24, 1.3e-24, top]), 0.1)
+        expected = exponential_tail(n, -0.5 + NUDGE)
+        assert errors[2] == pytest.approx(expected, rel=1e-6, abs=0)
+
+
 def count_tails(mean, cut, ratio):
     """The chances of a count up to the cut and above it, from ratio(k) = P(k) / P(k − 1)."""
     k = np.arange(max(1, int(mean - 45 * mean**0.5)), int(mean + 45 * mean**0.5))
@@ -69,6 +76,34 @@ def test_errors_of_counts(family, gap, delta):
     assert errors == pytest.approx([tails(low)[1], tails(high)[0]], rel=1e-6, abs=0)
 
 
+@pytest.mark.parametrize("rate", [1e-12, 1e-15, 1e-40])
+def test_a_tiny_rate_keeps_its_digits(rate):
+    n, errors = audited(mshst.Poisson([rate, 1e-3]), 0.3)
+    assert n * 1e-3 / 2 < 1  # so one event is enough to decide
+    assert errors == pytest.approx([-np.expm1(-n * rate), np.exp(-n * 1e-3)], rel=1e-9, abs=0)
+
+
+@pytest.mark.parametrize(
+    "family",
+    [
+        mshst.Bernoulli([0.5, 0.50001]),
+        mshst.Poisson([1, 1.000001]),
+        mshst.Poisson([1e12 - 3, 1e12]),
+    ],
+)
+def test_sums_too_long_to_draw_have_the_errors_of_the_normal_limit(family):
+    n, errors = audited(family, 1e-300)
+    z = np.ptp(family.sample_means) / 2 * np.sqrt(n / family.sample_variances)
+    assert n > family.longest_sum
+    assert errors == pytest.approx(special.ndtr(-z), rel=1e-3, abs=0)
+
+
+def test_nearly_certain_answers_have_the_errors_of_their_rare_opposites():
+    p = np.array([0.9999999999, 0.99999999991])
+    errors, mirrored = (audited(mshst.Bernoulli(each), 1e-300)[1] for each in (p, 1 - p))
+    assert max(errors) < 1e-70 and errors == pytest.approx(mirrored, rel=1e-4, abs=0)
+
+
 def test_normal_errors_do_not_depend_on_the_origin():
     near, far = (audited(mshst.Normal([at, at + 2.0**-13]), 1e-300) for at in (0, 1e8 + 0.1))
     assert far[1] == pytest.approx([special.ndtr(-(near[0] ** 0.5) / 2**14)] * 2, rel=1e-5, abs=0)
@@ -84,7 +119,8 @@ def test_a_simulation_has_both_tails():
 @given(st.floats(0, 28), st.floats(-30, 30).filter(lambda z: abs(z) > 1e-200))
 def test_gamma_tails_of_any_large_shape(digits, z):
     shape = 1e4 + 10**digits
-    below, above = gamma_tails(shape, np.array(z * shape**0.5))
+    surplus = np.array(z * shape**0.5)
+    below, above = gamma_tails(shape, shape + surplus, surplus)
     expected = exponential_tail(shape, z / shape**0.5)
     assert (above if z > 0 else below) == pytest.approx(expected, rel=1e-6, abs=0)
     assert below + above == pytest.approx(1)
