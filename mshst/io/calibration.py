@@ -29,6 +29,7 @@ class ErrorRates(NamedTuple):
     expected: float
     observed: float
     p_value: float
+    weighting: str = ""
 
     def contradict(self, level: float) -> bool:
         """Whether the gap is large, and beyond chance at this level."""
@@ -37,7 +38,7 @@ class ErrorRates(NamedTuple):
         return (gap > LARGE_GAP or out_of_ratio) and self.p_value < level
 
     def __str__(self) -> str:
-        return f"expected {self.expected:.1%}, observed {self.observed:.1%}"
+        return f"expected {self.expected:.1%}, observed {self.observed:.1%}{self.weighting}"
 
 
 def overconfidence(
@@ -46,12 +47,13 @@ def overconfidence(
     """A warning, if any column or all of them together are far more confident than accurate."""
     rows = np.random.default_rng(0).permutation(len(truths))[: int(MOST_DENSITIES / len(prior))]
     total, alone = np.zeros((len(rows), len(prior))), {}
+    level = FALSE_ALARM / (len(fits) + 1)
     for action, (family, x) in zip(actions, fits):
         if (seen := ~np.isnan(x[rows])).any():
             loglik = family.log_density(x[rows[seen], None])
             total[seen] += loglik
-            alone[action] = _error_rates(loglik, truths[rows[seen]], prior)
-    together, level = _error_rates(total, truths[rows], prior), FALSE_ALARM / (len(fits) + 1)
+            alone[action] = _error_rates(loglik, truths[rows[seen]], prior, level)
+    together = _error_rates(total, truths[rows], prior, level)
     wrong = [action for action, rates in alone.items() if rates.contradict(level)]
     if not wrong and not together.contradict(level):
         return []
@@ -72,8 +74,8 @@ def overconfidence(
     ]
 
 
-def _error_rates(loglik: Array, truths: Array, prior: Array) -> ErrorRates:
-    """Both rates, with the rows of each class weighted up to its prior."""
+def _error_rates(loglik: Array, truths: Array, prior: Array, level: float) -> ErrorRates:
+    """Both rates, with each class weighted by its prior, unless that hides a gap among the rows."""
     sizes = np.bincount(truths, minlength=len(prior))
     weight = prior[truths] / sizes[truths] / prior[sizes > 0].sum()
     posterior = softmax(loglik + log(prior * (sizes > 0)), axis=1)
@@ -85,4 +87,6 @@ def _error_rates(loglik: Array, truths: Array, prior: Array) -> ErrorRates:
     surplus = max(wrong.sum() - risk.sum(), 0)
     spread = risk @ (1 - risk) + surplus / 3  # Bernstein's inequality
     p_value = np.exp(-(surplus**2) / (2 * spread)) if surplus else 1.0
-    return ErrorRates(weight @ (1 - posterior.max(axis=1)), weight @ wrong, p_value)
+    by_prior = ErrorRates(weight @ (1 - posterior.max(axis=1)), weight @ wrong, p_value)
+    by_row = ErrorRates(risk.mean(), wrong.mean(), p_value, " of the rows")
+    return by_row if by_row.contradict(level) and not by_prior.contradict(level) else by_prior

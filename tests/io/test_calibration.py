@@ -1,10 +1,13 @@
 """Fitted laws that their own rows contradict."""
 
+import re
+
 import numpy as np
 import pandas as pd
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
+from scipy.special import ndtr
 from sklearn.datasets import load_iris, load_wine
 
 import mshst
@@ -43,6 +46,8 @@ def test_sound_fits_stay_quiet(load):
         ([1, 60, 60], [20, 0, 1]),
         ([3000, 15, 3], [0, 1, 20]),
         ([500, 500, *[2] * 10], [0, 1, *range(20, 220, 20)]),
+        ([500, 500, *[2] * 60], [0, 1, *range(20, 1220, 20)]),
+        ([500, 500, *[30] * 20], [0, 3, *range(20, 420, 20)]),
     ],
 )
 def test_small_classes_do_not_hide_columns_that_repeat_one_another(sizes, means):
@@ -50,6 +55,16 @@ def test_small_classes_do_not_hide_columns_that_repeat_one_another(sizes, means)
     X = rng.normal(np.take(means, y))[:, None] + rng.normal(0, 0.1, (len(y), 25))
     with pytest.warns(UserWarning, match="may err more often than delta.*repeat one another"):
         fit_problem(X, y)
+
+
+def test_a_prior_does_not_hide_the_wrong_rows():
+    rng, y = np.random.default_rng(0), np.arange(3000) % 3
+    x = rng.normal(np.take([0, 1, 20], y))
+    with pytest.warns(UserWarning, match="of the rows") as caught:
+        fit_problem(np.tile(x[:, None], 25), y, prior=[0.001, 0.001, 0.998])
+    observed = float(re.search(r"observed ([\d.]+)%", str(caught[0].message))[1]) / 100
+    error = 2 / 3 * ndtr(-0.5)
+    assert abs(observed - error) < Z * np.sqrt(error * (1 - error) / len(y))
 
 
 @given(st.lists(st.sampled_from([1, 3, 30, 1000]), min_size=1, max_size=5), st.integers(0, 999))
