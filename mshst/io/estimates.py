@@ -105,7 +105,8 @@ def _kind_of(column: pd.Series) -> str:
     if 2 * sum(is_number(str(value)) for value in values) > len(values):
         raise ValueError(
             f"most values look like numbers, but {values[numbers.isna()].iloc[0]!r} cannot be read "
-            "as one. Correct it or make it NaN. If all are labels, use the family 'categorical'"
+            "as one. Correct it, or make it NaN if it marks a missing or uncertain value. If each "
+            "value is one certain label, use the family 'categorical'"
         )
     return "categorical"
 
@@ -130,8 +131,8 @@ def _samples(kind: str, column: pd.Series) -> Array:
     if np.isnan(x).any():
         raise ValueError(
             f"{column.iloc[np.isnan(x).argmax()]!r} is not a {kind} sample. If it marks a missing "
-            "value, make it NaN. If the column holds labels, give it the family 'categorical', or "
-            "pass family='auto'"
+            "or uncertain value, make it NaN. If the column holds labels, give it the family "
+            "'categorical', or pass family='auto'"
         )
     possible = np.isfinite(x)
     if kind != "normal":

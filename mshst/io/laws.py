@@ -51,8 +51,10 @@ class Law:
 
     @property
     def may_be_an_outcome(self) -> bool:
-        """Whether this is categorical, but written as a code or words, not as probabilities."""
+        """Whether this is written as a code or words, where probabilities belong."""
         cells = self.written.get("p", [])
+        if self.family == "bernoulli":
+            return all(len(cell.text) == 1 or not is_number(cell.text) for cell in cells)
         is_list = len(cells) > 1 and any(is_number(cell.text) for cell in cells)
         return self.family == "categorical" and not is_list
 

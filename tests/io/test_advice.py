@@ -50,6 +50,35 @@ def test_a_key_with_uncertain_cells_names_every_specimen(read):
             assert (problem.hypotheses[test.decision], test.exhausted) == (species, False)
 
 
+@pytest.mark.parametrize(
+    ("no", "yes", "mark"), [("0", "1", "u"), ("no", "yes", "Variable"), ("1", "2", "1+2")]
+)
+def test_a_key_read_as_bernoulli_gets_the_same_advice(read, no, yes, mark):
+    text = f"species,sap,thorns\nalder,{mark},{no}\nbirch,{no},{yes}\ncedar,{yes},{yes}\n"
+    with pytest.raises(ValueError, match="first make NaN") as refusal:
+        read(text, "bernoulli")
+    key = pd.read_csv(io.StringIO(text), index_col=0, dtype=str, na_values=[mark])
+    problem = follow(refusal, "fit_problem", X=key, y=key.index)
+    specimens = [(no, no), (yes, no), (no, yes), (yes, yes)]
+    assert [identify(problem, specimen).decision for specimen in specimens] == [0, 0, 1, 2]
+
+
+def test_a_slip_among_probabilities_is_not_taken_for_a_key(read):
+    with pytest.raises(ValueError, match="'o.7' is not a number$"):
+        read("fault,hum\nrust,0.1\nrot,o.7\n", "bernoulli")
+
+
+@pytest.mark.parametrize("family", ["auto", "bernoulli"])
+def test_an_uncertain_cell_is_not_sent_to_be_a_label(family):
+    column = pd.Series(["0", "1", "0+1"])
+    with pytest.raises(ValueError, match="missing or uncertain value.*'categorical'"):
+        fit_problem(column, list("abc"), family, smoothing=0, max_uses=1)
+    problem = fit_problem(
+        column.mask(column == "0+1"), list("abc"), family, smoothing=0, max_uses=1
+    )
+    assert identify(problem, [1]).posterior == pytest.approx([0, 2 / 3, 1 / 3])
+
+
 @given(st.integers(0, 999))
 def test_a_key_never_rules_out_the_truth(seed):
     rng = np.random.default_rng(seed)
