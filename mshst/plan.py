@@ -57,9 +57,9 @@ class Contestants:
     """The hypotheses that compete in a stage, given which `members` compete for a cluster."""
 
     def __init__(self, stage: Stage, members: Callable[[Hypotheses], Hypotheses]) -> None:
-        sent = [members(cluster) for cluster in stage.clusters]
-        self.hypotheses = np.array([h for part in sent for h in part])
-        self.starts = np.cumsum([0, *map(len, sent[:-1])])  # where each cluster's part begins
+        self.by_cluster = parts = tuple(map(members, stage.clusters))
+        self.hypotheses = np.array([h for part in parts for h in part])
+        self.starts = np.cumsum([0, *map(len, parts[:-1])])  # where each cluster's part begins
 
     def scores(self, loglik: Array) -> Array:
         """Each cluster's best log-likelihood, from its contestants' along the last axis."""

@@ -14,12 +14,16 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from ._support import Array
-from ._support.cache import Memory, remembered
+from ._support.cache import KEPT, Memory, latest, remembered
 from .clusters import Hypotheses
 from .families.base import LEAST_RATE
 from .plan import Contestants, Stage
 from .policy import StagePolicy
 from .problem import Problem
+
+# What a simulation prepares for one plan and one δ takes about 100 bytes for each pair of
+# hypotheses. A plan keeps it for as many δ as make this many pairs: for none, if H is over 512.
+PAIRS_KEPT = 2**18
 
 
 def threshold(problem: Problem, delta: float) -> float:
@@ -46,7 +50,7 @@ class StageTheory(Memory):
     """One stage, analysed under each alive hypothesis as the truth, in the order of `alive`."""
 
     def __init__(self, problem: Problem, stage: Stage, contestants: Contestants) -> None:
-        super().__init__()
+        super().__init__(kept=min(KEPT, PAIRS_KEPT // problem.n_hypotheses**2))
         self.stage, self.contestants = stage, contestants
         self.family, self.alive = problem.families[stage.action], np.array(stage.alive)
         self.cluster_of = stage.cluster_numbers(problem.n_hypotheses)
@@ -69,12 +73,16 @@ class StageTheory(Memory):
         return self.family.kl(i, j) - self.family.kl(i, k)
 
     @cached_property
+    def is_exact(self) -> Array:
+        """Whether k has i's own law, for each row."""
+        return self.family.law_labels[self.rivals.i] == self.family.law_labels[self.rivals.k]
+
+    @cached_property
     def exponent(self) -> Array:
         """Lundberg's ρ for each row: 1 if k has i's law, and 0 if there is no upward drift."""
         i, j, k, *_ = self.rivals
-        exact = self.family.law_labels[i] == self.family.law_labels[k]
-        rho = exact.astype(float)
-        if (at := ~exact & (self.drift > 0)).any():
+        rho = self.is_exact.astype(float)
+        if (at := ~self.is_exact & (self.drift > 0)).any():
             rho[at] = self.family.lundberg_root(i[at], j[at], k[at])
         return rho
 
@@ -103,11 +111,18 @@ class StageTheory(Memory):
 
 @remembered
 def analyse(problem: Problem, policy: StagePolicy) -> dict[Hypotheses, StageTheory]:
-    """The theory of each stage of Algorithm 1's plan, in order, by its alive hypotheses."""
-    return {
-        stage.alive: StageTheory(problem, stage, Contestants(stage, policy.contestants))
-        for stage in policy.plan(problem)
-    }
+    """The theory of each stage of Algorithm 1's plan, in order, by its alive hypotheses.
+
+    Nearby radii have most of their stages in common, so these are shared with the latest plans.
+    """
+    earlier = [theory for plan in latest(problem, analyse) for theory in plan.values()]
+    known = {(theory.stage, theory.contestants.by_cluster): theory for theory in earlier}
+    theories = {}
+    for stage in policy.plan(problem):
+        contestants = Contestants(stage, policy.contestants)
+        shared = known.get((stage, contestants.by_cluster))
+        theories[stage.alive] = shared or StageTheory(problem, stage, contestants)
+    return theories
 
 
 @remembered

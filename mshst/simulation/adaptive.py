@@ -10,7 +10,7 @@ from numpy.random import Generator
 from .._support import Array
 from ..adaptive.base import Adaptive
 from ..problem import Problem
-from .rare_errors.proposals import Proposals
+from .rare_errors.adaptive_proposals import Proposals
 from .rare_errors.weights import balance_weights
 from .results import Trials
 from .trials.adaptive import play
@@ -35,10 +35,10 @@ class AdaptiveRuns:
 
     def run(self, rng: Generator, truth: Array) -> Trials:
         """Simulate one trial under each entry of `truth`."""
-        count, owners = len(truth), self.proposals.owners
-        again, proposal = owners.second_runs(rng, truth)
+        count, mixtures = len(truth), self.proposals.mixtures
+        again, proposal = mixtures.draw(rng, truth)
         truths, proposal = np.append(truth, truth[again]), np.append(np.full(count, -1), proposal)
-        log_g = np.zeros((len(truths), len(owners.truth)))  # the likelihoods under the proposals
+        log_g = np.zeros((len(truths), len(mixtures.truth)))  # the likelihoods under the proposals
 
         def observe(action: int, runs: Array, steps: int) -> Array:
             log_f, under_proposals = self._draw(rng, action, truths[runs], proposal[runs], steps)
@@ -56,7 +56,7 @@ class AdaptiveRuns:
                 f"too seldom tell hypothesis {name} from the rest"
             )
 
-        sampled = [played.loglik + np.log(self.shares), log_g + owners.log_shares(self.shares)]
+        sampled = [played.loglik + np.log(self.shares), log_g + mixtures.log_shares(self.shares)]
         weights = balance_weights(played.loglik, np.hstack(sampled))
         lost = np.arange(len(self.shares)) != played.decision[:, None]
         ran_out = np.where(played.exhausted, weights @ self.problem.prior, 0)
@@ -70,13 +70,12 @@ class AdaptiveRuns:
         self, rng: Generator, action: int, truth: Array, proposal: Array, steps: int
     ) -> tuple[Array, Array]:
         """Draw a sample for each run, and weigh it under the hypotheses and the proposals."""
-        family, proposals = self.problem.families[action], self.proposals
+        family, (source, laws) = self.problem.families[action], self.proposals.laws[action]
         x = family.draw_rows(rng, truth)
-        if not proposals.laws or steps >= self.proposal_length:
+        if not len(laws) or steps >= self.proposal_length:
             log_f = family.log_density(x)
-            return log_f, log_f[:, proposals.owners.truth]
-        (source, laws), second = proposals.laws[action], np.flatnonzero(proposal >= 0)
-        if len(second):
+            return log_f, log_f[:, self.proposals.mixtures.truth]
+        if len(second := np.flatnonzero(proposal >= 0)):
             x[second] = source.draw_rows(rng, laws[proposal[second]])
         log_f = family.log_density(x)
-        return log_f, log_f[:, laws] if source is family else source.log_density(x)
+        return log_f, (log_f if source is family else source.log_density(x))[:, laws]

@@ -13,8 +13,8 @@ from ..multistage import MultiStage
 from ..policy import Policy, StagePolicy
 from ..problem import Problem
 from ..theory import analyse, threshold
+from .rare_errors.adaptive_proposals import nearest_rivals, needed_leads
 from .rare_errors.exhaustion import COMMON, exhaustion_tilts
-from .rare_errors.proposals import nearest_rivals, needed_leads
 from .results import ERROR, RISKS, SAMPLES, Result
 from .tally import Tally, Total
 

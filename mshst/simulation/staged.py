@@ -1,25 +1,19 @@
 """Many runs of a policy that follows a plan, grouped by the stage that they have reached."""
 
-from collections.abc import Callable
-from functools import partial
 from typing import NamedTuple
 
 import numpy as np
 from numpy.random import Generator
 
 from .._support import Array
-from ..clusters import Hypotheses
 from ..plan import Stage
 from ..policy import StagePolicy
 from ..problem import Problem
-from ..theory import error_bounds, threshold
+from ..theory import threshold
 from .rare_errors.fixed import FixedRuns
-from .rare_errors.mixtures import Mixtures
 from .rare_errors.sequential import run_for_all_truths, run_twice
 from .rare_errors.weights import StageRun
 from .results import Trials
-
-MOST_KEPT = 512  # with more hypotheses, keeping every stage's mixtures would take too much memory
 
 
 class Arrivals(NamedTuple):
@@ -41,10 +35,14 @@ class StageRuns:
     def __init__(
         self, problem: Problem, policy: StagePolicy, delta: float, shares: Array, continues: bool
     ) -> None:
-        self._continues = continues
-        self.problem, self.policy, self.delta, self.shares = problem, policy, delta, shares
-        self.gamma, self.stages = threshold(problem, delta), list(policy.plan(problem))
-        self._estimators: dict[Hypotheses, Callable[[Generator, Array], StageRun]] = {}
+        self.problem, self.shares, self._continues = problem, shares, continues
+        self.gamma, self.analysed = threshold(problem, delta), policy.stages(problem)
+        self.stages = [each.stage for each in self.analysed.values()]
+        self._fixed = {
+            alive: FixedRuns(each, self.gamma, shares)
+            for alive, each in self.analysed.items()
+            if policy.fixed_sample_size
+        }
         # A run counts for other truths too, where earlier stages have not told them apart.
         self._untouched = {self.stages[0].alive}
         for stage in self.stages:
@@ -65,11 +63,12 @@ class StageRuns:
             runs, winner = self._leaving(stage, runs, ended, truth)
             for cluster in np.unique(winner[winner >= 0]):
                 group = Arrivals(*(column[winner == cluster] for column in runs))
-                if following := self.policy.plan(self.problem).after(stage, cluster):
-                    switched = np.full(len(group.trial), following.action != stage.action)
-                    waiting[following.alive] = group._replace(switched=switched)
+                survivors = stage.clusters[cluster]
+                if len(survivors) > 1:
+                    switched = self.analysed[survivors].stage.action != stage.action
+                    waiting[survivors] = group._replace(switched=np.full(len(group.real), switched))
                 else:
-                    trials.decision[group.trial[group.real]] = stage.clusters[cluster][0]
+                    trials.decision[group.trial[group.real]] = survivors[0]
         return trials
 
     def _account(
@@ -95,27 +94,18 @@ class StageRuns:
         """The runs that go on, with their winners: the real ones, and any new continuations."""
         if not self._continues or ended.risks is not None:
             return runs, ended.winner
-        own = stage.cluster_numbers(len(self.shares))[truth[runs.trial]]
+        own = self.analysed[stage.alive].cluster_of[truth[runs.trial]]
         erred = (own >= 0) & (own != ended.winner)  # its continuations now count in its place
         runs = runs._replace(weight=np.where(erred, 0, runs.weight))
         at, winner, weight = ended.mistakes
         continuations = Arrivals(runs.trial[at], weight, *np.zeros((2, len(at)), dtype=bool))
         return Arrivals(*map(np.concatenate, zip(runs, continuations))), np.r_[ended.winner, winner]
 
-    def _estimator(self, stage: Stage) -> Callable[[Generator, Array], StageRun]:
-        """What runs a stage for some truths, and weighs its errors."""
-        analysed = self.policy.stages(self.problem)[stage.alive]
-        if self.policy.fixed_sample_size:
-            return FixedRuns(analysed, self.gamma, self.shares).run
-        mixtures = Mixtures(
-            analysed, self.gamma, error_bounds(self.problem, self.policy, self.delta)
-        )
-        if stage.alive in self._untouched and mixtures.is_exact and not self._continues:
-            return partial(run_for_all_truths, mixtures, self.shares)
-        return partial(run_twice, mixtures)
-
     def _run_stage(self, stage: Stage, rng: Generator, truth: Array) -> StageRun:
-        estimator = self._estimators.get(stage.alive) or self._estimator(stage)
-        if self.problem.n_hypotheses <= MOST_KEPT:
-            self._estimators[stage.alive] = estimator
-        return estimator(rng, truth)
+        """Run a stage for each of these truths, and weigh its errors."""
+        if self._fixed:
+            return self._fixed[stage.alive].run(rng, truth)
+        theory = self.analysed[stage.alive]
+        if stage.alive in self._untouched and theory.is_exact.all() and not self._continues:
+            return run_for_all_truths(theory, self.gamma, self.shares, rng, truth)
+        return run_twice(theory, self.gamma, rng, truth)

@@ -10,6 +10,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from ..._support import Array
+from ..._support.cache import remembered
 from ...families import Exponential, Normal
 from ...policy import StagePolicy
 from ...problem import Problem
@@ -59,15 +60,19 @@ def _lengths(stage: Any, policy: StagePolicy, gamma: float, trials: float) -> tu
     if policy.fixed_sample_size:
         n = stage.size(gamma)
         return np.full(len(stage.cluster_of), float(n)), at_once(stage, n)
-    own = stage.duration(gamma)
-    lengths, eliminated = np.zeros(len(stage.cluster_of)), np.flatnonzero(stage.cluster_of < 0)
-    lengths[stage.alive] = own
-    if not len(eliminated):
-        return lengths, True
-    lengths[eliminated] = np.maximum(_length_under(stage, eliminated, gamma), own.max())
-    longest = lengths.max()
-    can_scan = longest < min(MOST_SCANNED / trials, patience(stage, gamma))
-    return lengths, can_scan or summable_family(stage, gamma) is not None
+    lengths = _sequential_lengths(stage, gamma)
+    can_scan = lengths.max() < min(MOST_SCANNED / trials, patience(stage, gamma))
+    is_first = len(stage.alive) == len(lengths)  # so that no truth has been eliminated
+    return lengths, is_first or can_scan or summable_family(stage, gamma) is not None
+
+
+@remembered
+def _sequential_lengths(theory: StageTheory, gamma: float) -> Array:
+    lengths, own = np.zeros(len(theory.cluster_of)), theory.duration(gamma)
+    lengths[theory.alive] = own
+    if len(eliminated := np.flatnonzero(theory.cluster_of < 0)):
+        lengths[eliminated] = np.maximum(_length_under(theory, eliminated, gamma), own.max())
+    return lengths
 
 
 def _length_under(theory: StageTheory, truths: Array, gamma: float) -> Array:

@@ -1,7 +1,4 @@
-"""The proposals for a stage of Algorithm 1: for each truth, a mixture of laws that mislead."""
-
-from functools import cached_property
-from typing import NamedTuple
+"""Proposals: how one is drawn for a trial, and how likely a run is under it."""
 
 import numpy as np
 from numpy.random import Generator
@@ -9,149 +6,78 @@ from numpy.random import Generator
 from ..._support import Array
 from ...families import Family
 from ...families.tiltable import Tiltable
-from ...theory import StageTheory
 from ..trials.first_passage import ragged
 from ..trials.sequential import Outcome
-from .tilts import NEAREST, Errors, Tilts, best_tilts, usable_tilts
-from .weights import NEVER, Mistakes, ProposalOwners, weights_of_two
-
-OUTWEIGHED = 5.0  # nats by which a tilt is dearer than the cheapest before it ceases to matter
-ENOUGH, LEAST_CHANCE = 0.1, 0.25  # a stage with this part of the bound always has a second run
+from .tilts import usable_tilts
 
 
-class Components(NamedTuple):
-    """The laws proportional to f_i (f_j / f_k)^θ that make up the mixtures, grouped by truth."""
+class TiltedLaws:
+    """Proposals g(x) = f_i(x) (f_j(x) / f_k(x))^θ / M, where M makes g integrate to 1.
 
-    source: Family  # it begins with the laws of the hypotheses themselves
-    law: Array  # each one's index in `source`
-    j: Array
-    k: Array
-    theta: Array
-    log_moment: Array
-    log_share: Array
-    starts: Array
-    counts: Array
+    Each array has an entry per proposal. A family that cannot be tilted has g = f_j.
+    """
 
-    def log_ratio(self, outcome: Outcome, run: Array, row: Array) -> Array:
-        """The log-likelihood of these runs under these components, less that under their truths."""
-        with np.errstate(invalid="ignore"):
-            tilt = self.theta[row] * outcome.ratio(run, self.j[row], self.k[row])
-        return np.where(self.theta[row] > 0, tilt, 0) - outcome.samples[run] * self.log_moment[row]
+    def __init__(self, family: Family, i: Array, j: Array, k: Array, theta: Array) -> None:
+        self.family, self.i, self.j = family, i, j
+        if isinstance(family, Tiltable):
+            self.k, (self.theta, self.log_m) = k, usable_tilts(family, i, j, k, theta)
+        else:
+            self.k, self.theta, self.log_m = i, np.ones(len(i)), np.zeros(len(i))
+
+    def source(self, truth: Array, proposal: Array) -> tuple[Family, Array]:
+        """A family to draw from, and the indices in it of these truths and then these proposals."""
+        if not isinstance(self.family, Tiltable) or not len(proposal):
+            return self.family, np.append(truth, self.j[proposal])
+        own = np.arange(len(self.family))  # with θ = 0, the hypotheses' own laws come first
+        i, j, k = (np.append(own, column[proposal]) for column in (self.i, self.j, self.k))
+        source = self.family.tilted_laws(i, j, k, np.append(0 * own, self.theta[proposal]))
+        return source, np.append(truth, np.arange(len(own), len(source)))
+
+    def log_ratio(self, outcome: Outcome, run: Array, proposal: Array) -> Array:
+        """log(g / f_i) over all n samples of a run, which is θ L_jk − n log M."""
+        theta = self.theta[proposal]
+        with np.errstate(invalid="ignore"):  # θ = 0 is no tilt, even if L_jk is infinite
+            tilt = theta * outcome.ratio(run, self.j[proposal], self.k[proposal])
+        return np.where(theta > 0, tilt, 0) - outcome.samples[run] * self.log_m[proposal]
 
 
 class Mixtures:
-    """Each alive truth's mixture g: half for its nearest rivals' tilts, half for all rivals."""
+    """For each truth, a random choice among the proposals that belong to it.
 
-    def __init__(self, theory: StageTheory, gamma: float, bounds: Array) -> None:
-        self.theory, self.gamma, laws = theory, gamma, theory.family.law_labels
-        # Whether every truth is stood for by a contestant with its own law.
-        self.is_exact = bool((laws[theory.rivals.i] == laws[theory.rivals.k]).all())
-        # The chance of a second run, by truth. It is lower where this stage has little of `bounds`,
-        # the bound over all of that truth's stages.
-        self.chance = np.zeros(len(laws))
-        part = theory.error_bound(gamma) / bounds[theory.alive].clip(np.finfo(float).tiny)
-        self.chance[theory.alive] = np.clip(part / ENOUGH, LEAST_CHANCE, 1)
+    `truth` and `log_chance` have an entry per proposal. Each truth's chances add up to 1.
+    """
 
-    @cached_property
-    def _log_priority(self) -> Array:
-        """How much each rival seems to matter: likely winners and near rivals matter more."""
-        *_, starts, counts = self.theory.rivals
-        nearness = 1 / self.theory.rate
-        nearness /= np.repeat(np.add.reduceat(nearness, starts) / counts, counts)
-        return np.log1p(nearness) - self.gamma * self.theory.exponent
+    def __init__(self, truth: Array, log_weight: Array, n_hypotheses: int) -> None:
+        self.truth, self.log_chance = truth, normalised(log_weight, truth)
+        self._by_truth = truth.argsort(kind="stable")
+        self._counts = np.bincount(truth, minlength=n_hypotheses)
+        self._starts = self._counts.cumsum() - self._counts  # in `_by_truth`
 
-    @cached_property
-    def _nearest(self) -> Array:
-        """The rows of each truth's most promising rivals, with the last repeated if too few."""
-        i, *_, starts, counts = self.theory.rivals
-        order = np.lexsort((-self._log_priority, i))
-        ranks = np.minimum(np.arange(min(NEAREST, counts.max())), counts[:, None] - 1)
-        return order[starts[:, None] + ranks]
+    def draw(self, rng: Generator, truth: Array) -> tuple[Array, Array]:
+        """The trials whose truth has proposals, and a proposal for the second run of each."""
+        trials = np.flatnonzero(self._counts[truth])
+        first, count = self._starts[truth[trials]], self._counts[truth[trials]]
+        # Laid end to end, the chances of each truth's proposals fill an interval of length 1.
+        edges = np.append(0, np.exp(self.log_chance[self._by_truth]).cumsum())
+        place = edges.searchsorted(edges[first] + rng.random(len(trials)), "right") - 1
+        return trials, self._by_truth[np.minimum(place, first + count - 1)]
 
-    @cached_property
-    def _tilts(self) -> tuple[Array, Tilts] | None:
-        """Those rows, once each, and their tilts. None if the family has no tilted laws."""
-        theory, (i, j, k, *_) = self.theory, self.theory.rivals
-        if not isinstance(theory.family, Tiltable):
-            return None
-        rows = np.unique(self._nearest)
-        neighbours = j[self._nearest[theory.alive.searchsorted(j[rows])]]
-        others = np.column_stack([k[rows], neighbours])
-        leads = np.full(others.shape, self.gamma)
-        errors = Errors(i[rows], j[rows], k[rows], theory.exponent[rows], others, leads)
-        return rows, best_tilts(theory.family, errors)
+    def log_shares(self, shares: Array) -> Array:
+        """Each proposal's share of the runs, given each truth's share of the trials."""
+        return np.log(shares[self.truth]) + self.log_chance
 
-    @cached_property
-    def proposals(self) -> tuple[ProposalOwners, Components]:
-        """Only the tilts that matter and that plain runs under the rivals would miss."""
-        theory, (i, *_) = self.theory, self.theory.rivals
-        rows, theta = np.empty(0, dtype=int), np.empty(0)
-        if self._tilts is not None:
-            rows, tilts = self._tilts
-            own = theory.alive.searchsorted(i[rows])
-            cheapest = np.minimum.reduceat(tilts.cost, own.searchsorted(np.unique(own)))[own]
-            needed = tilts.unlike_rival & (tilts.cost < cheapest + OUTWEIGHED)
-            rows, theta = rows[needed], tilts.theta[needed]
-        owners = ProposalOwners(i[rows], np.bincount(i[rows], minlength=len(theory.family)))
-        return owners, self._components(rows, theta, np.zeros(len(rows)))
-
-    @cached_property
-    def components(self) -> Components:
-        """Every rival's law, tilted by ρ if the family allows, and then the best tilts."""
-        theory, (i, *_, starts, counts) = self.theory, self.theory.rivals
-        rows, theta = np.arange(len(i)), theory.exponent
-        log_share = _normalised(self._log_priority, starts, counts)
-        if self._tilts is None:
-            return self._components(rows, theta, log_share)
-        nearest, tilts = self._tilts
-        found = np.bincount(theory.alive.searchsorted(i[nearest]))
-        # Halving the costs spreads the trials wider, as a cost is only a rough guide.
-        tilt_share = _normalised(np.maximum(-tilts.cost / 2, NEVER), found.cumsum() - found, found)
-        tilt_share[np.isinf(tilts.cost)] = NEVER
-
-        rows = np.concatenate([rows, nearest])
-        order, counts = i[rows].argsort(kind="stable"), counts + found
-        log_share = np.concatenate([log_share, tilt_share])[order]
-        log_share = _normalised(log_share, counts.cumsum() - counts, counts)
-        return self._components(rows[order], np.concatenate([theta, tilts.theta])[order], log_share)
-
-    def _components(self, rows: Array, theta: Array, log_share: Array) -> Components:
-        family, (i, j, k) = self.theory.family, (column[rows] for column in self.theory.rivals[:3])
-        counts = np.bincount(i, minlength=len(family))[self.theory.alive]
-        groups = log_share, counts.cumsum() - counts, counts
-        if not isinstance(family, Tiltable) or not len(rows):  # the rival's own law has to serve
-            return Components(family, j, j, i, np.ones(len(i)), np.zeros(len(i)), *groups)
-        theta, moment = usable_tilts(family, i, j, k, theta)
-        plain = np.arange(len(family))  # untilted, so that one call can simulate both runs
-        own, rival, stand_in = (np.concatenate([plain, column]) for column in (i, j, k))
-        source = family.tilted_laws(own, rival, stand_in, np.concatenate([0 * plain, theta]))
-        return Components(source, len(plain) + np.arange(len(i)), j, k, theta, moment, *groups)
-
-    def pick(self, rng: Generator, truth: Array) -> Array:
-        """A law of `components.source`, drawn from each truth's mixture."""
-        parts, own = self.components, self.theory.alive.searchsorted(truth)
-        picked = self._edges.searchsorted(own + rng.random(len(own)), "right")
-        return parts.law[picked.clip(parts.starts[own], parts.starts[own] + parts.counts[own] - 1)]
-
-    @cached_property
-    def _edges(self) -> Array:
-        return np.exp(self.components.log_share).cumsum()  # each truth's shares add up to 1
-
-    def mistakes(self, outcome: Outcome, trial: Array, truth: Array) -> Mistakes:
-        """Weigh the runs that eliminated their truth. Each belongs to a trial."""
-        parts, home, winner = self.components, self.theory.cluster_of[truth], outcome.winner
-        wrong = np.flatnonzero((home >= 0) & (winner != home) & (winner >= 0))
-        own = self.theory.alive.searchsorted(truth[wrong])
-        sizes = parts.counts[own]
-        row, owner = ragged(parts.starts[own], sizes)  # every component, for each wrong run
-
-        log_parts = parts.log_share[row] + parts.log_ratio(outcome, wrong[owner], row)
-        log_parts[np.isnan(log_parts)] = np.inf  # the path is impossible under the truth
-        log_g_over_f = np.logaddexp.reduceat(log_parts, sizes.cumsum() - sizes)
-        log_g_over_f += np.log(self.chance[truth[wrong]])
-        return Mistakes(trial[wrong], winner[wrong], weights_of_two(log_g_over_f))
+    def log_ratio(self, laws: TiltedLaws, outcome: Outcome, runs: Array, truth: Array) -> Array:
+        """log(g / f) for each of these runs, where f is its truth and g is that truth's mixture."""
+        counts = self._counts[truth]
+        place, owner = ragged(self._starts[truth], counts)  # each run, with each of its proposals
+        proposal = self._by_truth[place]
+        terms = self.log_chance[proposal] + laws.log_ratio(outcome, runs[owner], proposal)
+        terms[np.isnan(terms)] = np.inf  # the run is impossible under its truth
+        return np.logaddexp.reduceat(terms, counts.cumsum() - counts)
 
 
-def _normalised(log_weights: Array, starts: Array, counts: Array) -> Array:
-    """Log-weights that add up to 1 within each group."""
-    return log_weights - np.repeat(np.logaddexp.reduceat(log_weights, starts), counts)
+def normalised(log_weight: Array, truth: Array) -> Array:
+    """The logarithms of weights that are scaled to add up to 1 for each truth."""
+    log_total = np.full(truth.max(initial=0) + 1, -np.inf)
+    np.logaddexp.at(log_total, truth, log_weight)
+    return log_weight - log_total[truth]

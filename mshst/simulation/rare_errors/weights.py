@@ -8,7 +8,7 @@ from. This is unbiased if the likelihoods cover the whole of the run so far.
 from typing import NamedTuple
 
 import numpy as np
-from numpy.random import Generator
+from scipy.special import expit
 
 from ..._support import Array
 
@@ -24,25 +24,7 @@ def balance_weights(log_f: Array, log_sampled: Array) -> Array:
 
 def weights_of_two(log_g_over_f: Array) -> Array:
     """The weight f / (f + g), for trials that are run once under f and once under g."""
-    log_sampled = np.column_stack([np.zeros(len(log_g_over_f)), np.fmin(log_g_over_f, -NEVER)])
-    return balance_weights(log_sampled[:, :1], log_sampled)[:, 0]
-
-
-class ProposalOwners(NamedTuple):
-    """The truth that each proposal belongs to, in order."""
-
-    truth: Array
-    counts: Array  # how many proposals each hypothesis has
-
-    def second_runs(self, rng: Generator, truth: Array) -> tuple[Array, Array]:
-        """The trials whose truth has proposals, and one of those for each, all equally likely."""
-        trials = np.flatnonzero(self.counts[truth])
-        own = truth[trials]
-        return trials, (self.counts.cumsum() - self.counts)[own] + rng.integers(self.counts[own])
-
-    def log_shares(self, shares: Array) -> Array:
-        """Each proposal's share of the runs, given each truth's."""
-        return np.log(shares[self.truth] / self.counts[self.truth])
+    return np.where(np.isnan(log_g_over_f), 0, expit(-log_g_over_f))  # NaN if f and g are both 0
 
 
 class Mistakes(NamedTuple):

@@ -7,6 +7,7 @@ import numpy as np
 from numpy.random import Generator
 
 from ..._support import Array
+from ..._support.cache import remembered
 from ..._support.ties import SLACK
 from ...families import Family
 from ...families.summable import Summable
@@ -25,6 +26,7 @@ class Outcome(NamedTuple):
     ratio: Callable[[Array, Array, Array], Array]  # (trial, j, k) -> L_jk at the stop
 
 
+@remembered
 def summable_family(theory: StageTheory, gamma: float) -> Summable | None:
     """The stage's family, if its sums alone decide the stage and can be drawn accurately."""
     family = theory.family
@@ -68,10 +70,16 @@ def _by_sums(
             theory, contestants[constant], rng, gamma, source, laws
         )
     if not constant.all():
-        rest, at = contestants[~constant], np.flatnonzero(winner < 0)
-        passage = FirstPassage(
-            StoppingRegions(family, rest, theory.cluster_of[rest], gamma), rng, n[at], total[at]
-        )
+        at = np.flatnonzero(winner < 0)
+        passage = FirstPassage(_regions(theory, family, gamma), rng, n[at], total[at])
         winner[at] = passage.run(source, laws[at])
         n[at], total[at] = passage.n, passage.total
     return n, total, winner
+
+
+@remembered
+def _regions(theory: StageTheory, family: Summable, gamma: float) -> StoppingRegions:
+    """The stopping regions of the contestants whose laws are not constant."""
+    contestants = theory.contestants.hypotheses
+    varying = contestants[family.sample_variances[contestants] > 0]
+    return StoppingRegions(family, varying, theory.cluster_of[varying], gamma)

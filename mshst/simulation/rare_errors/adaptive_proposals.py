@@ -1,4 +1,4 @@
-"""The proposals for an adaptive policy, for the errors that plain runs would miss."""
+"""Choosing the proposals for an adaptive policy, for the errors that plain runs would miss."""
 
 import numpy as np
 
@@ -11,8 +11,8 @@ from ...policy import Policy
 from ...problem import Problem
 from ...theory import threshold
 from .exhaustion import COMMON, exhaustion_tilts
-from .tilts import NEAREST, Errors, best_tilts, usable_tilts
-from .weights import ProposalOwners
+from .mixtures import Mixtures, TiltedLaws
+from .tilts import NEAREST, Errors, best_tilts
 
 
 class Proposals:
@@ -30,12 +30,11 @@ class Proposals:
             i, j = np.append(i, own[rare]), np.append(j, rival[rare])
             theta = np.hstack([theta, np.tile(tilt[rare], (len(theta), 1))])
 
-        order = i.argsort(kind="stable")
-        i, j, theta = i[order], j[order], theta[:, order]
-        self.owners = ProposalOwners(i, np.bincount(i, minlength=problem.n_hypotheses))
-        self.laws: list[tuple[Family, Array]] = []  # for each action, a family and indices in it
-        if len(i):
-            self.laws = [_laws(f, i, j, tilts) for f, tilts in zip(problem.families, theta)]
+        self.mixtures = Mixtures(i, np.zeros(len(i)), problem.n_hypotheses)
+        self.laws: list[tuple[Family, Array]] = [  # for each action, a family and indices in it
+            TiltedLaws(family, i, j, i, tilts).source(i[:0], np.arange(len(i)))
+            for family, tilts in zip(problem.families, theta)
+        ]
 
 
 def needed_leads(problem: Problem, policy: Policy, delta: float) -> Array:
@@ -77,9 +76,3 @@ def _to_a_lead(problem: Problem, i: Array, j: Array, leads: Array) -> tuple[Arra
             tilts = best_tilts(family, errors)
             theta[action], needed = tilts.theta, needed | tilts.unlike_rival
     return theta, needed
-
-
-def _laws(family: Family, i: Array, j: Array, theta: Array) -> tuple[Family, Array]:
-    if not isinstance(family, Tiltable):  # the rival's own law has to serve
-        return family, j
-    return family.tilted_laws(i, j, i, usable_tilts(family, i, j, i, theta)[0]), np.arange(len(i))
