@@ -1,7 +1,6 @@
 """Families that contain their own tilted laws, under which a rare error becomes likely."""
 
 from abc import abstractmethod
-from functools import cached_property
 from typing import Any, Self
 
 import numpy as np
@@ -9,8 +8,6 @@ from scipy.special import softmax
 
 from .._support import Array
 from .base import Family
-
-MOST_TABLED = 32  # for this few hypotheses, all the divergences cost little more than one
 
 
 class Tiltable(Family):
@@ -25,11 +22,6 @@ class Tiltable(Family):
         """D(g_i ‖ f_j) for the laws g of `source`, which is this family or a tilted one."""
 
     def kl(self, i: Any, j: Any) -> Array:
-        return self._all_kl[i, j] if len(self) <= MOST_TABLED else self.kl_from(self, i, j)
-
-    @cached_property
-    def _all_kl(self) -> Array:
-        i, j = np.indices((len(self), len(self)))
         return self.kl_from(self, i, j)
 
 

@@ -7,6 +7,7 @@ which is f_j itself when k is i. But it lies between f_i and f_j if they are so 
 sample decides, or if j has a close neighbour that it must also beat.
 """
 
+from collections.abc import Iterator
 from typing import NamedTuple
 
 import numpy as np
@@ -16,9 +17,7 @@ from ...families.tiltable import Tiltable
 
 NEAREST = 4  # rivals of each truth whose tilts are sought: on a line, two to each side
 WIDEST_TILT = 16.0  # θ may go this far past 1 when f_j has outcomes that f_i has not
-RESOLUTION = 500  # the search narrows θ down by at most this factor
-FLAT = 3.0  # it ends sooner if a neighbouring θ costs less than this many nats more
-HOPELESS = 750.0  # or if the cost is over this, where the probability is too small for a float
+NARROWED = 100  # the search narrows θ down by at least this factor
 GRID_SIZE = 1500  # tilts tried at once, with from 4 to 24 for each error
 BARELY_LONGER = 1.3  # neighbours that lengthen an error by less than this do not call for a search
 ROUNDING = 1e-6  # the log-moment is 0 at ρ, but for this much
@@ -67,39 +66,27 @@ def best_tilts(family: Tiltable, errors: Errors) -> Tilts:
     open_rows = np.flatnonzero(differ & (errors.rho > 0) & ~(best.settled & alike))
     if len(open_rows):
         highest = np.where(alike, errors.rho, WIDEST_TILT)[open_rows]
-        found = _search(family, errors.rows(open_rows), 0 * highest, highest, RESOLUTION)
-        _keep_better(best, open_rows, found)
+        for found in _search(family, errors.rows(open_rows), highest):
+            better = found.cost < best.cost[open_rows]
+            for column, values in zip(best, found):
+                column[open_rows[better]] = values[better]
     return best
 
 
-def _search(family: Tiltable, errors: Errors, low: Array, width: Array, finer: float) -> Tilts:
-    """Try a grid of θ for each error, and then a finer one around the best where that matters."""
-    count = len(low)
-    points = int(np.clip(GRID_SIZE // count, 4, 24))
-    grid = low[:, None] + width[:, None] * np.arange(1, points + 1) / points
-    tilts = _follow(family, errors.rows(np.repeat(np.arange(count), points)), grid.ravel())
-    cost, each = tilts.cost.reshape(count, points), np.arange(count)
-    at = cost.argmin(axis=1)
-    best = Tilts(*(column[each * points + at] for column in tilts))
-
-    beside = np.minimum(cost[each, at - 1], cost[each, (at + 1) % points])
-    rough = np.flatnonzero(
-        ~(beside < best.cost + FLAT) & ~((best.cost > HOPELESS) & (beside < np.inf))
-    )
-    if finer > points and len(rough):
+def _search(family: Tiltable, errors: Errors, highest: Array) -> Iterator[Tilts]:
+    """The cheapest tilts on a grid of θ up to `highest`, and on ever finer grids around those."""
+    each, points = np.arange(len(highest)), int(np.clip(GRID_SIZE // len(highest), 4, 24))
+    repeated = errors.rows(np.repeat(each, points))
+    low, width = 0 * highest, highest
+    while width[0] > highest[0] / NARROWED:
+        step = width / points
+        grid = low[:, None] + step[:, None] * np.arange(1, points + 1)  # a row for each error
+        tilts = Tilts(*(c.reshape(grid.shape) for c in _follow(family, repeated, grid.ravel())))
         # With no error yet, close in on the largest θ that has a law, where j gains the fastest.
-        last_law = tilts.theta.reshape(count, points).argmax(axis=1)
-        centre = grid[each, np.where(np.isfinite(best.cost), at, last_law)][rough]
-        step = width[rough] / points
-        found = _search(family, errors.rows(rough), centre - step, 2 * step, 2 * finer / points)
-        _keep_better(best, rough, found)
-    return best
-
-
-def _keep_better(best: Tilts, rows: Array, found: Tilts) -> None:
-    better = found.cost < best.cost[rows]
-    for column, values in zip(best, found):
-        column[rows[better]] = values[better]
+        errs = np.isfinite(tilts.cost).any(axis=1)
+        at = np.where(errs, tilts.cost.argmin(axis=1), tilts.theta.argmax(axis=1))
+        yield Tilts(*(column[each, at] for column in tilts))
+        low, width = grid[each, at] - step, 2 * step
 
 
 def _follow(family: Tiltable, errors: Errors, theta: Array) -> Tilts:

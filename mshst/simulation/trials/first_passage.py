@@ -197,10 +197,5 @@ def _join(left: Blocks, right: Blocks, rows: list[Array], stretch: Array | None)
     fresh = np.ones(len(lefts) + len(rights), dtype=bool)
     if stretch is not None:
         fresh = np.r_[np.diff(stretch[lefts], prepend=-1), np.diff(stretch[rights], prepend=-1)] > 0
-    both = np.concatenate(rows)  # the two halves have their trials and regions in common
-    columns = [left.trial.take(both), left.region.take(both)]
-    for one, other in zip(left[3:], right[3:]):
-        columns.append(column := np.empty(len(both)))
-        one.take(lefts, out=column[: len(lefts)], mode="clip")  # "clip" spares NumPy a copy
-        other.take(rights, out=column[len(lefts) :], mode="clip")
-    return Blocks(fresh, *columns)
+    pairs = zip(left[1:], right[1:])
+    return Blocks(fresh, *(np.append(one.take(lefts), other.take(rights)) for one, other in pairs))

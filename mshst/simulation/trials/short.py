@@ -13,7 +13,6 @@ from .regions import StoppingRegions
 
 ROUND = 2**15  # samples drawn at a time, by all trials together: they stay in the cache
 FEWEST_STEPS = 8  # in a round; with fewer, sorting out the finished trials would take the longest
-WIDE = 300  # with more trials than this, adding whole rows is quicker than NumPy's cumsum
 CALLS = 2000  # drawing this many samples in vain costs no more than one more round
 
 
@@ -33,11 +32,7 @@ def step_together(
         steps = int(max(FEWEST_STEPS, min(ROUND / len(running), useful)))
         sums = source.draw_steps(rng, laws[running], steps)  # a row per step
         sums[0] += total[running]
-        if len(running) > WIDE:
-            for before, row in zip(sums, sums[1:]):
-                row += before
-        else:
-            sums.cumsum(axis=0, out=sums)
+        sums.cumsum(axis=0, out=sums)
 
         floors, roofs = regions.intervals(taken + np.arange(1.0, steps + 1))
         won = (sums <= roofs[0]) | (sums >= floors[-1])  # the outermost have only one side
