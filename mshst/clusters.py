@@ -18,7 +18,7 @@ from ._support.ties import SLACK
 from .families.base import Family
 from .problem import Problem
 
-MOST_STORED = 2**25  # distances between all pairs are stored if they fit in 270 MB
+MOST_STORED = 2**25  # distances between all pairs are stored until they fill 270 MB
 SQUARED_RANGE = 1e-30, 1e6  # distinct laws stay apart, and those that never overlap stay finite
 
 Hypotheses = tuple[int, ...]
@@ -65,13 +65,15 @@ class Distances:
     """
 
     def __init__(self, families: Sequence[Family], fisher: bool) -> None:
-        self._points, self._squares = {}, {}  # by action: its points, or else their distances
+        self._points, self._squares = {}, {}  # by action: its points, and any stored distances
         for action, family in enumerate(families):
             points = family.stabilised_parameters() if fisher else family.parameters
             if points is None:
                 self._squares[action] = _fisher_distances(family)
             else:
                 self._points[action] = points
+                if points.shape[1] > 1 and len(self._squares) * len(points) ** 2 < MOST_STORED:
+                    self._squares[action] = cdist(points, points)
         self._supports = np.array([family.support_labels for family in families])
         self.count = len(families[0])
         scalar = np.zeros(len(families), dtype=bool)
@@ -100,26 +102,15 @@ class Distances:
         order, heights = np.zeros_like(self._supports), np.zeros(self._supports.shape)
         order[self.on_line], heights[self.on_line, 1:] = self.order, np.diff(self.sorted_values)
         for action in self.off_line.tolist():
-            tree = linkage(squareform(self._square(action, np.arange(self.count))), "single")
+            tree = linkage(squareform(self.among(action, np.arange(self.count))), "single")
             order[action] = leaves = leaves_list(tree)
             heights[action, 1:] = squareform(cophenet(tree))[leaves[:-1], leaves[1:]]
         return order.argsort(axis=1), heights
 
-    def among(self, actions: Array, alive: Array) -> Array:
-        """The distances among `alive`: a square for each of these actions off the line."""
-        if len(self.off_line) * self.count**2 <= MOST_STORED:
-            return self._stored[np.ix_(self.off_line.searchsorted(actions), alive, alive)]
-        return np.array([self._square(action, alive) for action in actions])
-
-    @cached_property
-    def _stored(self) -> Array:
-        return np.array(
-            [self._square(action, np.arange(self.count)) for action in self.off_line.tolist()]
-        )
-
-    def _square(self, action: int, alive: Array) -> Array:
+    def among(self, action: int, alive: Array) -> Array:
+        """The square of distances among `alive`, for an action off the line."""
         if action in self._squares:
-            return self._squares[action][np.ix_(alive, alive)]
+            return self._squares[action].take(alive, axis=0).take(alive, axis=1)
         return cdist(self._points[action][alive], self._points[action][alive])
 
 

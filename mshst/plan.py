@@ -25,7 +25,6 @@ from .clusters import (
     equiv,
     representatives,
 )
-from .families.base import CHUNK
 from .problem import Problem
 
 
@@ -184,10 +183,11 @@ class Separation:
             widths, pairs = earlier.widths.copy(), earlier.pairs.copy()
             stale = stale[~is_alive[pairs[stale]].all(axis=1) & (widths[stale] < np.inf)]
         widths[distances.on_line] = self._between_neighbours(is_alive, len(alive))
-        step = 1 + CHUNK // len(alive) ** 2
-        for first in range(0, len(stale), step):
-            actions = stale[first : first + step]
-            widths[actions], pairs[actions] = self._between_pairs(actions, alive)
+        for action in stale.tolist():
+            labels = self.labels[action].take(alive)
+            apart = np.where(labels[:, None] != labels, distances.among(action, alive), np.inf)
+            one, other = divmod(apart.argmin(), len(alive))
+            widths[action], pairs[action] = apart[one, other], (alive[one], alive[other])
         return Gaps(widths, pairs)
 
     def _between_neighbours(self, is_alive: Array, count: int) -> Array:
@@ -197,17 +197,8 @@ class Separation:
         labels = self._labels_in_order.take(kept)
         edges = np.flatnonzero(labels[1:] != labels[:-1])
         edges = edges[(edges + 1) % count != 0]  # the end of one action's row is no edge
-        steps = distances.sorted_values.take(kept[edges + 1]) - distances.sorted_values.take(
-            kept[edges]
-        )
+        values = distances.sorted_values
+        steps = values.take(kept[edges + 1]) - values.take(kept[edges])
         widths = np.full(len(distances.on_line), np.inf)
         np.minimum.at(widths, edges // count, steps)
         return widths
-
-    def _between_pairs(self, actions: Array, alive: Array) -> tuple[Array, Array]:
-        labels = self.labels[np.ix_(actions, alive)]
-        apart = self._distances.among(actions, alive)
-        apart[labels[:, :, None] == labels[:, None, :]] = np.inf
-        apart = apart.reshape(len(actions), -1)
-        closest = np.column_stack(np.divmod(apart.argmin(axis=1), len(alive)))
-        return apart.min(axis=1), alive[closest]

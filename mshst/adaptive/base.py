@@ -77,11 +77,11 @@ class AdaptiveTest(LiveTest):
     def __init__(self, policy: Adaptive, problem: Problem, delta: float, rng: Generator) -> None:
         super().__init__(problem)
         self._policy, self._delta, self._rng = policy, delta, rng
-        self._move_to(Progress.begin(problem, 1, counted=policy.honours_limits))
+        self._move_to(Progress.begin(problem, 1))
 
     def advance(self, action: int, x: Any, log_f: Array) -> None:
         run = self._run.rows(np.zeros(1, dtype=int))  # a copy, in case the observation is refused
-        if run.uses_left is not None and run.uses_left[0, action] < 1:
+        if run.uses_left[0, action] < 1:
             raise ValueError("it has been skipped, or used as often as max_uses allows")
         run.loglik[0] = accumulate(run.loglik[0], log_f, x)
         run.use(np.array([0]), np.array([action]))
@@ -95,9 +95,9 @@ class AdaptiveTest(LiveTest):
         return bool(self._policy.decide_runs(self.problem, self._run.loglik, stricter)[0] < 0)
 
     def set_aside(self, action: int) -> None:
-        run = self._run.rows(np.zeros(1, dtype=int))
-        if run.uses_left is None:
+        if not self._policy.honours_limits:
             return super().set_aside(action)
+        run = self._run.rows(np.zeros(1, dtype=int))
         run.uses_left[0, action] = 0
         self._move_to(run)
 

@@ -58,7 +58,7 @@ class Lookahead(Bayesian):
         needed = needed.clip(LEAST_NEEDED)
         # The first action is charged a switch too, so that it is one worth staying with.
         moving = problem.switch_cost * (np.arange(problem.n_actions) != runs.previous[:, None])
-        uses = np.full(moving.shape, np.inf) if runs.uses_left is None else runs.uses_left
+        uses = runs.uses_left
 
         if delta < QUICK_DELTA and (uses < 1).any():
             evidence = _evidence(gains.given(roots, gains.separation), total)

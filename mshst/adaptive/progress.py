@@ -14,24 +14,22 @@ class Progress(NamedTuple):
 
     loglik: Array
     previous: Array  # the last action; -1 before the first
-    uses_left: Array | None  # of each action; None if none can run out
+    uses_left: Array  # of each action; infinite if it cannot run out
 
     @classmethod
-    def begin(cls, problem: Problem, runs: int, counted: bool = False) -> "Progress":
-        """Runs that have seen nothing. Uses are counted if asked for, or limited."""
-        uses = np.tile(problem.max_uses, (runs, 1)) if counted or problem.is_limited else None
+    def begin(cls, problem: Problem, runs: int) -> "Progress":
+        """Runs that have seen nothing."""
+        uses = np.tile(problem.max_uses, (runs, 1))
         return cls(np.zeros((runs, problem.n_hypotheses)), np.full(runs, -1), uses)
 
     def rows(self, at: Array) -> "Progress":
         """A copy of some of the runs."""
-        uses = None if self.uses_left is None else self.uses_left[at]
-        return Progress(self.loglik[at], self.previous[at], uses)
+        return Progress(*(column[at] for column in self))
 
     def use(self, at: Array, actions: Array) -> None:
         """Note that these runs have taken these actions."""
         self.previous[at] = actions
-        if self.uses_left is not None:
-            self.uses_left[at, actions] -= 1
+        self.uses_left[at, actions] -= 1
 
     def exhausted(self, problem: Problem, delta: float) -> Array:
         """Whether each run has no action left that could bring its posterior error down to δ.
@@ -40,7 +38,7 @@ class Progress(NamedTuple):
         hypotheses indistinguishable from the likeliest, and all others are as good as excluded.
         """
         done = np.zeros(len(self.loglik), dtype=bool)
-        if self.uses_left is None or (self.uses_left >= 1).all():
+        if (self.uses_left >= 1).all():
             return done
         weights, leaders = relative_posterior(problem, self.loglik), likeliest(problem, self.loglik)
         for leader in np.unique(leaders):

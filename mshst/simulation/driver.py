@@ -1,10 +1,8 @@
 """Seeded Monte Carlo runs of any policy, with a standard error beside every estimate."""
 
 import warnings
-from collections.abc import Sequence
 
 import numpy as np
-from joblib import effective_n_jobs
 
 from .._support import Array, checks
 from .._support.work import MAX_WORK, affordable
@@ -24,7 +22,6 @@ from .workload import Workload, predict
 # so that workers cannot change a result. With many hypotheses it is smaller, to bound its memory.
 LARGEST_BATCH, SMALLEST_BATCH, BATCH_ELEMENTS = 8192, 2048, 2**20
 LARGEST_EXTRA = 1 / 8  # the share of the trials for a hypothesis that decides an estimate alone
-TASKS_A_WORKER, BATCHES_A_TASK = 8, 4  # tasks are many enough to share out, and stay small
 
 
 def simulate(
@@ -106,22 +103,18 @@ class Run:
 
     def measure(self, n_jobs: int = 1, progress: bool | None = False) -> tuple[Result, list[str]]:
         """The result, and the warnings that go with it."""
-        n_jobs, truth = check_jobs(n_jobs), self._truths()
-        batches = list(enumerate(np.array_split(truth, -(-len(truth) // self.batch))))
-        size = len(batches) // (TASKS_A_WORKER * effective_n_jobs(n_jobs))
-        size = int(np.clip(size, 1, BATCHES_A_TASK))
-        simulator = self._simulator()
-        tasks = [(self, simulator, batches[at : at + size]) for at in range(0, len(batches), size)]
+        n_jobs, truth, simulator = check_jobs(n_jobs), self._truths(), self._simulator()
+        batches = np.array_split(truth, -(-len(truth) // self.batch))
+        tasks = [(self, simulator, number, batch) for number, batch in enumerate(batches)]
 
         taken, decisions = np.empty(len(truth)), np.empty(len(truth), dtype=int)
         tally, done = None, 0
         with bar(len(truth), "trial", progress) as shown:
-            for task in in_order(_run_batches, tasks, n_jobs):
-                for samples, decision, part in task:
-                    end = done + len(samples)
-                    taken[done:end], decisions[done:end], done = samples, decision, end
-                    tally = part if tally is None else tally.merged(part)
-                    shown.update(len(samples))
+            for samples, decision, part in in_order(_run_batch, tasks, n_jobs):
+                end = done + len(samples)
+                taken[done:end], decisions[done:end], done = samples, decision, end
+                tally = part if tally is None else tally.merged(part)
+                shown.update(len(samples))
         assert tally is not None
         drawn = slice(self.trials)
         undecided = np.bincount(truth[decisions < 0], minlength=len(self.shares)) > 0
@@ -165,16 +158,11 @@ def _fewest_trials(prior: Array, forecast: Workload, trials: int) -> Array:
     return np.ceil(trials * share).clip(2)  # two at least, for a standard error
 
 
-def _run_batches(
-    run: Run, simulator: StageRuns | AdaptiveRuns, batches: Sequence[tuple[int, Array]]
-) -> list[tuple[Array, Array, Tally]]:
+def _run_batch(
+    run: Run, simulator: StageRuns | AdaptiveRuns, number: int, truth: Array
+) -> tuple[Array, Array, Tally]:
     np.empty(2**21)  # once it has freed 16 MB, glibc keeps its heap between batches: 15% quicker
-    parts = []
-    for number, truth in batches:
-        rng = np.random.Generator(
-            np.random.SFC64(np.random.SeedSequence(run.seed, spawn_key=(number,)))
-        )
-        trials = simulator.run(rng, truth)
-        values = quantities(run.problem, run.delta, trials, truth)
-        parts.append((trials.taken, trials.decision, Tally.of(values, truth, len(run.shares))))
-    return parts
+    stream = np.random.SFC64(np.random.SeedSequence(run.seed, spawn_key=(number,)))
+    trials = simulator.run(np.random.Generator(stream), truth)
+    values = quantities(run.problem, run.delta, trials, truth)
+    return trials.taken, trials.decision, Tally.of(values, truth, len(run.shares))

@@ -176,14 +176,8 @@ class FirstPassage:
         stop = self.n.take(left.trial)
         if half < self.n.max() * RESOLUTION:
             stop[half < stop * RESOLUTION] = 0
-        floor_rise = (self.regions.floor_slope * half).take(left.region)
-        roof_rise = (self.regions.roof_slope * half).take(left.region)
-        below, above = middle
-        start = Margins(below - floor_rise, above + roof_rise)  # as if the sum had stood still
-        floor_rise += below  # in place, as this is the innermost loop
-        end = Margins(floor_rise, np.subtract(above, roof_rise, out=roof_rise))
-        start.lift(-left.total)
-        end.lift(right.total)
+        start = self.regions.margins(left.region, left.start, left.before)
+        end = self.regions.margins(left.region, right.start + half, right.before + right.total)
         rows = []
         for part, outer in (left, start), (right, end):
             near = outer.clearance(middle) <= self.family.stray_band(part.total, half, LEVEL)

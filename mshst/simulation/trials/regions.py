@@ -23,11 +23,6 @@ class Margins(NamedTuple):
         """Whether each point is in its region."""
         return np.maximum(self.below, self.above) <= 0
 
-    def lift(self, rise: Array) -> None:
-        """Move the points up by this much, in place."""
-        np.subtract(self.below, rise, out=self.below)
-        np.add(self.above, rise, out=self.above)
-
     def clearance(self, other: "Margins") -> Array:
         """How far the whole chord to another point stays outside one of the region's two lines."""
         return np.maximum(np.minimum(self.below, other.below), np.minimum(self.above, other.above))
