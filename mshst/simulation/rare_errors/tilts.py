@@ -2,9 +2,10 @@
 
 For a rival j to win under the truth i, the samples must look as if they came from another law.
 Among the laws proportional to f_i (f_j / f_k)^θ we look for the cheapest that lets j win: n samples
-that look like g have probability about exp(−n D(g ‖ f_i)). That is usually Lundberg's law, θ = ρ,
-which is f_j itself when k is i. But it lies between f_i and f_j if they are so far apart that one
-sample decides, or if j has a close neighbour that it must also beat.
+that look like g have probability about exp(−n D(g ‖ f_i)), and that exponent is the tilt's cost.
+The cheapest is usually Lundberg's law, θ = ρ, which is f_j itself when k is i. But it lies between
+f_i and f_j if they are so far apart that one sample decides, or if j has a close neighbour that it
+must also beat.
 """
 
 from collections.abc import Iterator
@@ -17,7 +18,8 @@ from ...families.tiltable import Tiltable
 
 NEAREST = 4  # rivals of each truth whose tilts are sought: on a line, two to each side
 WIDEST_TILT = 16.0  # θ may go this far past 1 when f_j has outcomes that f_i has not
-NARROWED = 100  # the search narrows θ down by at least this factor
+NARROWED = 100  # the search narrows θ down by this factor
+FLAT = 3.0  # or until the two cheapest tilts of each error are within this many nats
 GRID_SIZE = 1500  # tilts tried at once, with from 4 to 24 for each error
 BARELY_LONGER = 1.3  # neighbours that lengthen an error by less than this do not call for a search
 ROUNDING = 1e-6  # the log-moment is 0 at ρ, but for this much
@@ -61,11 +63,11 @@ def usable_tilts(
 def best_tilts(family: Tiltable, errors: Errors) -> Tilts:
     """Lundberg's law where nothing stands in its way, and otherwise the best of a search."""
     best = _follow(family, errors, errors.rho)
-    alike = family.support_labels[errors.i] == family.support_labels[errors.j]
+    same_support = family.support_labels[errors.i] == family.support_labels[errors.j]
     differ = family.law_labels[errors.k] != family.law_labels[errors.j]
-    open_rows = np.flatnonzero(differ & (errors.rho > 0) & ~(best.settled & alike))
+    open_rows = np.flatnonzero(differ & (errors.rho > 0) & ~(best.settled & same_support))
     if len(open_rows):
-        highest = np.where(alike, errors.rho, WIDEST_TILT)[open_rows]
+        highest = np.where(same_support, errors.rho, WIDEST_TILT)[open_rows]
         for found in _search(family, errors.rows(open_rows), highest):
             better = found.cost < best.cost[open_rows]
             for column, values in zip(best, found):
@@ -86,22 +88,26 @@ def _search(family: Tiltable, errors: Errors, highest: Array) -> Iterator[Tilts]
         errs = np.isfinite(tilts.cost).any(axis=1)
         at = np.where(errs, tilts.cost.argmin(axis=1), tilts.theta.argmax(axis=1))
         yield Tilts(*(column[each, at] for column in tilts))
+        cheapest, second = np.sort(tilts.cost)[:, :2].T
+        if (second < cheapest + FLAT).all():
+            return
         low, width = grid[each, at] - step, 2 * step
 
 
 def _follow(family: Tiltable, errors: Errors, theta: Array) -> Tilts:
-    """Where samples from each tilted law lead, on average."""
+    """Follow the mean path of the samples from each tilted law g, to see if and when j wins."""
     i, j, k, _, others, leads = errors
     theta = usable_tilts(family, i, j, k, theta)[0]
-    source, law = family.tilted_laws(i, j, k, theta), np.arange(len(i))
+    g, each = family.tilted_laws(i, j, k, theta), np.arange(len(i))[:, None]
     with np.errstate(all="ignore"):
-        to_rival = family.kl_from(source, law, j)
-        drift = family.kl_from(source, law[:, None], others) - to_rival[:, None]
+        divergences = family.kl_from(g, each, np.column_stack([i, j, others]))
+        to_truth, to_rival, to_others = divergences[:, 0], divergences[:, 1], divergences[:, 2:]
+        drift = to_others - to_rival[:, None]  # what j gains on each of the others in a sample
         waits = np.where(leads > 0, np.where(drift > 0, leads / drift, np.inf), 0)
-        n = waits.max(axis=1).clip(1)
+        n = np.maximum(waits.max(axis=1), 1)  # the samples until it has every lead
+        # A lead that is not positive is there from the start, and must not have been lost by then.
         wins = (n < np.inf) & ((leads > 0) | (n[:, None] * drift >= leads)).all(axis=1)
-        cost = np.where(wins, n * family.kl_from(source, law, i).clip(0), np.inf)
+        cost = np.where(wins, n * np.maximum(to_truth, 0), np.inf)
         unlike_rival = wins & (n * to_rival > UNLIKE_RIVAL)
-    return Tilts(
-        theta, cost, unlike_rival, wins & (waits[:, 0] >= 2) & (n <= BARELY_LONGER * waits[:, 0])
-    )
+    settled = wins & (waits[:, 0] >= 2) & (n <= BARELY_LONGER * waits[:, 0])
+    return Tilts(theta, cost, unlike_rival, settled)

@@ -69,7 +69,7 @@ class FirstPassage:
         short = np.flatnonzero(
             (self.n == 0) & (expected < max(SHORT, FEW_IN_ALL / (len(laws) + 1)))
         )
-        if len(short) and 1 < len(np.unique(self.regions.clusters)) <= MOST_CLUSTERS:
+        if len(short) and 1 < len(self.regions.starts) <= MOST_CLUSTERS:
             typical, most = expected[short].mean(), max(2 * SHORT, FEW_IN_ALL)
             self.n[short], self.total[short] = step_together(
                 self.regions, self.rng, source, laws[short], typical, most
@@ -142,7 +142,7 @@ class FirstPassage:
         blocks, length = Blocks(*(column[:0] for column in waiting)), lengths.max(initial=1)
         while length > 1:
             if len(joining := np.flatnonzero(lengths == length)):
-                blocks = Blocks(*(np.r_[old, new[joining]] for old, new in zip(blocks, waiting)))
+                blocks = Blocks(*(np.append(a, b[joining]) for a, b in zip(blocks, waiting)))
             if len(blocks.trial):
                 blocks = self.halve(blocks, length)
             length /= 2
@@ -190,6 +190,7 @@ def _join(left: Blocks, right: Blocks, rows: list[Array], stretch: Array | None)
     lefts, rights = rows
     fresh = np.ones(len(lefts) + len(rights), dtype=bool)
     if stretch is not None:
-        fresh = np.r_[np.diff(stretch[lefts], prepend=-1), np.diff(stretch[rights], prepend=-1)] > 0
+        halves = np.append(2 * stretch[lefts], 2 * stretch[rights] + 1)  # a number for each
+        fresh[1:] = halves[1:] != halves[:-1]
     pairs = zip(left[1:], right[1:])
     return Blocks(fresh, *(np.append(one.take(lefts), other.take(rights)) for one, other in pairs))

@@ -38,8 +38,8 @@ class StoppingRegions:
         self.variance = family.sample_variances[members]
         self.ties = self._line(members[1:], members[:-1], 0)[1]  # sample means where the lead turns
 
-        block = np.r_[0, np.cumsum(self.clusters[1:] != self.clusters[:-1])]  # a cluster's stretch
-        self._stretches = np.flatnonzero(np.diff(block, prepend=-1))  # where each one begins
+        is_first = np.append(True, self.clusters[1:] != self.clusters[:-1])  # in its cluster
+        block, self.starts = is_first.cumsum(), np.flatnonzero(is_first)
         lower, upper = block.searchsorted(block, "left") - 1, block.searchsorted(block, "right")
         self.floor, self.floor_slope = np.full(len(block), -np.inf), np.zeros(len(block))
         self.roof, self.roof_slope = np.full(len(block), np.inf), np.zeros(len(block))
@@ -65,13 +65,9 @@ class StoppingRegions:
 
     def intervals(self, n: Array) -> tuple[Array, Array]:
         """The least and greatest sums at which each cluster wins: a column of times for each."""
-        floors = np.minimum.reduceat(
-            self.floor[:, None] + self.floor_slope[:, None] * n, self._stretches
-        )
-        roofs = np.maximum.reduceat(
-            self.roof[:, None] + self.roof_slope[:, None] * n, self._stretches
-        )
-        return floors[..., None], roofs[..., None]
+        floors = np.minimum.reduceat(self.floor + self.floor_slope * n[:, None], self.starts, 1)
+        roofs = np.maximum.reduceat(self.roof + self.roof_slope * n[:, None], self.starts, 1)
+        return floors.T[..., None], roofs.T[..., None]
 
     def duration(self, mean: Array) -> Array:
         """Roughly how long a stage lasts when samples have this mean: by drift or diffusion."""
