@@ -19,7 +19,7 @@ from ._support.cache import Memory, remembered
 from ._support.labels import in_order, labels_of, per_action, row_labels
 from ._support.work import MAX_WORK, affordable
 from .families.base import Family
-from .families.checking import FALSE_ALARM, examine
+from .families.checking import FALSE_REFUSAL, examine
 from .families.continuous import Exponential, Normal
 from .families.indistinguishable import distinguishable
 
@@ -114,7 +114,7 @@ class PaperProblem(Problem):
 def misfits(problem: Problem) -> list[str]:
     """What is wrong with each action whose samples contradict its log-density."""
     found = zip(problem.actions, map(examine, problem.given_families))
-    return [f"action {a} looks wrong: {cause}" for a, (p, cause) in found if p < FALSE_ALARM]
+    return [f"action {a} looks wrong: {cause}" for a, (p, cause) in found if p < FALSE_REFUSAL]
 
 
 def check_size(hypotheses: float, actions: float, max_work: float) -> None:

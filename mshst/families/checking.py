@@ -15,11 +15,11 @@ from .base import Family
 from .from_scipy import FromScipy
 from .tiltable import Tiltable
 
-FALSE_ALARM = 1e-9  # a correct family is refused with at most this probability
-DRAWS = 2**17  # enough to see log-likelihood ratios that are about 5% off
+FALSE_REFUSAL = 1e-9  # a correct family is refused with at most this probability
+CHECK_DRAWS = 2**17  # enough to see log-likelihood ratios that are about 5% off
 SCIPY_DRAWS = 2**11  # scipy's laws go wrong only grossly, by rounding, and can be slow to draw
 KL_SLACK = 1.25  # divergences from draws are good to a few percent; bits for nats are 44% off
-MOST_DENSITIES = 2**22  # with many hypotheses there are fewer draws, to bound the memory
+MOST_CHECKED = 2**22  # with many hypotheses there are fewer draws, to bound the memory
 
 
 class Finding(NamedTuple):
@@ -34,7 +34,7 @@ def examine(family: Family) -> Finding:
     if isinstance(family, Tiltable) and type(family).__module__.startswith(f"{__package__}."):
         return Finding(np.inf, "")
     rng, count = np.random.default_rng(0), len(family)
-    draws = min(SCIPY_DRAWS if type(family) is FromScipy else DRAWS, MOST_DENSITIES // count)
+    draws = min(SCIPY_DRAWS if type(family) is FromScipy else CHECK_DRAWS, MOST_CHECKED // count)
     truth = rng.integers(count, size=draws)
     try:
         with np.errstate(all="ignore"):

@@ -16,7 +16,7 @@ from .summable import Summable
 from .tiltable import tilted_table
 
 LARGEST_RATE = 1e12  # NumPy's sampler drifts for larger means
-MOST_COUNTS = 10_000  # a Poisson family with larger counts is integrated over draws
+LARGEST_COUNT = 10_000  # a Poisson family with larger counts is integrated over draws
 
 
 def share_of_divergence(p: Array, q: Array) -> Array:
@@ -125,7 +125,7 @@ class Poisson(Summable):
 
     def integration_nodes(self) -> tuple[Array, Array]:
         top = self.rate.max() + 8 * np.sqrt(self.rate.max()) + 20  # leaves out less than 1e-14
-        if top > MOST_COUNTS:
+        if top > LARGEST_COUNT:
             return super().integration_nodes()
         return np.arange(top // 1)[:, None], np.zeros(int(top))
 

@@ -7,7 +7,7 @@ from scipy.special import bdtr, bdtrc
 
 from .._support import Array, checks
 from ..families import Exponential, Normal
-from ..families.checking import FALSE_ALARM, examine
+from ..families.checking import FALSE_REFUSAL, examine
 from ..families.tiltable import Tiltable
 from ..multistage import MultiStage
 from ..policy import Policy, StagePolicy
@@ -180,7 +180,7 @@ def check_against_count(problem: Problem, result: Result) -> None:
     value, stderr = result.error
     low, high = np.clip([value - LEEWAY * stderr, value + LEEWAY * stderr], 0, 1)
     so_few, so_many = bdtr(wrong, trials, low), bdtrc(wrong - 1, trials, high) if wrong else 1
-    if so_few > FALSE_ALARM and so_many > FALSE_ALARM:  # neither holds for NaN
+    if so_few > FALSE_REFUSAL and so_many > FALSE_REFUSAL:  # neither holds for NaN
         return
     findings = [examine(family).p_value for family in problem.given_families]
     raise ValueError(

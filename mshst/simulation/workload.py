@@ -28,7 +28,7 @@ DRAW, DENSITY = 10, 1  # drawing a sample, and each of its H log-densities
 SCIPY_DENSITY, SCIPY_CALL = 6, 2e4  # each of them through scipy, and each law's share of a call
 SHORT_STEP, HALVING, BLOCK = 5, 60, 20  # by sums: a single sample, a level of bisection, a block
 RIVAL = 5  # weighing an error against one rival's law
-ROUND, CALL = 2e4, 4e3  # Python's share of a step of an adaptive policy, and of each action in it
+OVERHEAD, CALL = 2e4, 4e3  # Python's share of an adaptive policy's step, and of each action in it
 ADAPTIVE_STEP, PER_HYPOTHESIS = 30, 3  # one run's share of that step
 PRODUCTS = 200  # multiplications that a matrix product does in the time of one operation
 STAYS = 6  # lengths of stay that Lookahead tries, on average, when a switch has a cost
@@ -94,7 +94,7 @@ def _adaptive(problem: Problem, policy: Policy, delta: float) -> Workload:
         stays = STAYS if isinstance(policy, Lookahead) and problem.switch_cost else 1
         step += stays * problem.n_actions * (count**2 // (2 * PRODUCTS) + 3)
     calls = sum(SCIPY_CALL * count if isinstance(f, FromScipy) else CALL for f in families)
-    per_batch = SLOWEST_RUN * samples.max() * (ROUND + calls)
+    per_batch = SLOWEST_RUN * samples.max() * (OVERHEAD + calls)
     return Workload(
         samples, samples * step, np.full(count, delta), per_batch, comparison_work(problem)
     )

@@ -22,7 +22,7 @@ NARROWED = 100  # the search narrows θ down by this factor
 FLAT = 3.0  # or until the two cheapest tilts of each error are within this many nats
 GRID_SIZE = 1500  # tilts tried at once, with from 4 to 24 for each error
 BARELY_LONGER = 1.3  # neighbours that lengthen an error by less than this do not call for a search
-ROUNDING = 1e-6  # the log-moment is 0 at ρ, but for this much
+MOMENT_SLACK = 1e-6  # the log-moment is 0 at ρ, but for this much
 UNLIKE_RIVAL = 1.5  # nats by which a tilted law may differ from f_j before runs under f_j miss it
 
 
@@ -56,7 +56,7 @@ def usable_tilts(
     """θ and log E_i[(f_j / f_k)^θ], with 0 for both where no such law exists or θ is past ρ."""
     with np.errstate(all="ignore"):
         moment = family.log_ratio_moment(i, j, k, theta)
-        usable = (theta > 0) & (moment > -np.inf) & (moment < ROUNDING)
+        usable = (theta > 0) & (moment > -np.inf) & (moment < MOMENT_SLACK)
     return np.where(usable, theta, 0), np.where(usable, moment, 0)
 
 

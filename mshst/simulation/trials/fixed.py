@@ -7,7 +7,7 @@ from ..._support import Array
 from ...families import Categorical
 from ...families.summable import Summable
 from ...gjl import FixedStage
-from .scan import CHUNK
+from .scan import DENSITIES_IN_HAND
 
 LONGEST_COUNT = 1e12  # the most samples that NumPy's multinomial sampler is trusted with
 
@@ -38,7 +38,7 @@ def by_samples(fixed: FixedStage, n: int, rng: Generator, truth: Array) -> tuple
     """Draw every sample. This also returns the log-likelihoods of the alive hypotheses."""
     family = fixed.family
     total, loglik = np.zeros(len(truth)), np.zeros((len(truth), len(family)))
-    steps = max(1, CHUNK // loglik.size)
+    steps = max(1, DENSITIES_IN_HAND // loglik.size)
     for taken in range(0, n, steps):
         x = family.draw_rows(rng, np.tile(truth, min(steps, n - taken)))
         total += x.reshape(-1, len(truth)).sum(axis=0)

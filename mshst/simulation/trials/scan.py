@@ -8,7 +8,7 @@ from ..._support.ties import SLACK
 from ...families import Family
 from ...theory import StageTheory
 
-CHUNK = 2**18  # log-densities in hand at one time: 2 MB, which stays in the processor's cache
+DENSITIES_IN_HAND = 2**18  # at one time: 2 MB, which stays in the processor's cache
 FEWEST_STEPS = 4  # samples that a trial draws in one round; it doubles while there is room
 
 # Samples from an eliminated truth may be unable to separate the leaders, ever. A trial is dropped
@@ -50,6 +50,6 @@ def scan(
 
         idle[running] = np.where(still, idle[running] + steps, 0)
         running = running[~done & (idle[running] < most_idle)]
-        room = CHUNK // (len(running) * len(theory.family) + 1)
+        room = DENSITIES_IN_HAND // (len(running) * len(theory.family) + 1)
         steps = max(FEWEST_STEPS, min(2 * steps, room))
     return n, winner, loglik

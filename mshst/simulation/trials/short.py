@@ -12,7 +12,7 @@ from ...families.summable import Summable
 from .regions import StoppingRegions
 
 ROUND = 2**15  # samples drawn at a time, by all trials together: they stay in the cache
-FEWEST_STEPS = 8  # in a round; with fewer, sorting out the finished trials would take the longest
+SHORTEST_ROUND = 8  # steps; with fewer, sorting out the finished trials would take the longest
 CALLS = 2000  # drawing this many samples in vain costs no more than one more round
 
 
@@ -29,7 +29,7 @@ def step_together(
     running, taken = np.arange(len(laws)), 0
     while len(running) and taken < most:
         useful = max(expected, taken) / 4 + CALLS / len(running)
-        steps = int(max(FEWEST_STEPS, min(ROUND / len(running), useful)))
+        steps = int(max(SHORTEST_ROUND, min(ROUND / len(running), useful)))
         sums = source.draw_steps(rng, laws[running], steps)  # a row per step
         sums[0] += total[running]
         sums.cumsum(axis=0, out=sums)
