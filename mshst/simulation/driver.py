@@ -105,7 +105,8 @@ class Run:
         """The result, and the warnings that go with it."""
         n_jobs, truth, simulator = check_jobs(n_jobs), self._truths(), self._simulator()
         batches = np.array_split(truth, -(-len(truth) // self.batch))
-        tasks = [(self, simulator, number, batch) for number, batch in enumerate(batches)]
+        # Dask would store a bare array on one worker, and lose it if that worker died.
+        tasks = [(self, simulator, numbered) for numbered in enumerate(batches)]
 
         taken, decisions = np.empty(len(truth)), np.empty(len(truth), dtype=int)
         tally, done = None, 0
@@ -159,9 +160,10 @@ def _fewest_trials(prior: Array, forecast: Workload, trials: int) -> Array:
 
 
 def _run_batch(
-    run: Run, simulator: StageRuns | AdaptiveRuns, number: int, truth: Array
+    run: Run, simulator: StageRuns | AdaptiveRuns, batch: tuple[int, Array]
 ) -> tuple[Array, Array, Tally]:
     np.empty(2**21)  # once it has freed 16 MB, glibc keeps its heap between batches: 15% quicker
+    number, truth = batch
     stream = np.random.SFC64(np.random.SeedSequence(run.seed, spawn_key=(number,)))
     trials = simulator.run(np.random.Generator(stream), truth)
     values = quantities(run.problem, run.delta, trials, truth)
