@@ -40,9 +40,14 @@ def blocks(page):
     return re.findall(r"^```(\w+) ?(\S*)\n(.*?)^```", page.read_text("utf-8"), re.S | re.M)
 
 
-def assert_agrees(estimate, expected, stderr=0.0):
+def assert_agrees(estimate, expected, stderr=0.0, *, precision=0.1):
+    """Right, and with a standard error small enough to show it.
+
+    That is at most `precision` of the expected value, if it is not 0, or about its own `stderr`.
+    """
     value, own = estimate
     assert abs(value - expected) <= Z * np.hypot(own, stderr), (value, own, expected, stderr)
+    assert expected == 0 or own <= max(precision * abs(expected), 2 * stderr), (own, expected)
 
 
 def mean_of(values):

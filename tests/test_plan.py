@@ -98,6 +98,7 @@ def test_clusters_and_line_3_match_dbscan_and_a_plain_search(seed, width, epsilo
     points = [family.parameters for family in problem.families]
     labels = [DBSCAN(epsilon, min_samples=1).fit_predict(each) for each in points]
     for stage in MultiStage(epsilon).plan(problem):
+        assert len(stage.clusters) > 1
         pairs = list(itertools.combinations(stage.alive, 2))
         gaps = [
             min((np.linalg.norm(x[i] - x[j]) for i, j in pairs if c[i] != c[j]), default=-1)

@@ -13,6 +13,7 @@ from scipy import stats
 import mshst
 from helpers import POLICIES, Z, assert_agrees, mean_of, problems, run_live, sampler, start
 from mshst import Bernoulli, Chernoff, Lookahead, Normal, Problem, audit, simulate
+from mshst.adaptive.progress import Progress
 
 OTHERS = [policy for policy in POLICIES if policy != Lookahead()]
 FIFTEEN = Problem([Bernoulli([0.2, 0.8])] * 15, max_uses=1)
@@ -60,6 +61,14 @@ def test_lookahead_maximises_its_stated_score(problem, switch_cost, seed):
         test.observe(measure(current))
 
 
+@pytest.mark.parametrize("delta", [1e-2, 1e-4, 1e-12])
+def test_lookahead_pays_only_for_the_evidence_that_it_needs(delta):
+    """A sample gives d²/8 nats: 0.5 for the price 1, or far more than the log(F / √δ) needed."""
+    families, needed = [Normal([0, 2]), Normal([0, 20])], math.log(0.5 / math.sqrt(delta))
+    for price, action in (0.99 * needed / 0.5, 1), (1.01 * needed / 0.5, 0):
+        assert Lookahead().start(Problem(families, costs=[1, price]), delta).action == action
+
+
 @given(problems(), st.integers(0, 99))
 def test_the_greedy_score_is_exact_on_mixed_families(problem, seed):
     loglik = np.random.default_rng(seed).normal(0, 30, (20, problem.n_hypotheses))
@@ -80,8 +89,9 @@ def test_chernoff_weighs_costs():
 
 def test_chernoff_redraws_as_often_as_asked():
     problem = Problem([Normal([0, 1, 0]), Normal([0, 0, 1])])  # an even mixture, while 0 leads
-    test = run_live(Chernoff(redraw=0.2), problem, 1e-300, lambda action: 0.45)
-    switches = np.diff([action for action, _ in test.history]) != 0
+    runs = Progress.begin(problem, 20_000)
+    runs.use(np.arange(20_000), np.ones(20_000, dtype=int))
+    switches = Chernoff(redraw=0.2).next_actions(problem, runs, 0.1, np.random.default_rng(0)) != 1
     assert_agrees(mean_of(switches), 0.2 / 2)
 
 
@@ -186,7 +196,6 @@ def test_rare_errors_of_exhausted_runs(gap, uses, odds):
             Problem(families, prior, max_uses=limit), Lookahead(), 1e-200, 2000
         ).error
         assert_agrees(estimate, error)
-        assert estimate.stderr < 0.1 * error
 
 
 def test_an_exhausted_error_is_not_hidden_by_the_others():

@@ -52,8 +52,7 @@ def test_how_often_the_actions_run_out(uses, prior):
         odds = problem.prior[1] / problem.prior[0] * (7 / 3) ** (2 * ones - n)
         going[:, np.minimum(odds, 1 / odds) <= delta / (1 - delta)] = 0
     estimate = simulate(problem, Lookahead(), delta).exhausted
-    assert_agrees(estimate, going.sum())
-    assert estimate.stderr < 0.3 * going.sum()
+    assert_agrees(estimate, going.sum(), precision=0.3)
 
 
 def test_without_limits_nothing_runs_out():

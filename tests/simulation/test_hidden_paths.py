@@ -8,7 +8,7 @@ import pytest
 
 import exact
 import mshst
-from helpers import Z, assert_agrees
+from helpers import assert_agrees
 from mshst import Bernoulli, Categorical, CertifiedMultiStage, MultiStage, Normal, Problem, simulate
 
 THIRD = [[0.999, 0.001, 0], [0.001, 0.5, 0.499], [0, 0.02, 0.98]]
@@ -50,8 +50,11 @@ def test_samples_after_an_error_are_right_or_flagged(q, delta):
     problem, samples = slow_after_an_error(q, delta)
     result, warned = with_warnings(lambda: simulate(problem, CertifiedMultiStage(0), delta, 2000))
     rows, rows_warned = with_warnings(lambda: result.by_hypothesis)
-    assert warned or abs(result.samples.value - problem.prior @ samples) < Z * result.samples.stderr
-    assert rows_warned or (abs(rows.samples - samples) < Z * rows.samples_stderr).all()
+    if not warned:
+        assert_agrees(result.samples, problem.prior @ samples)
+    if not rows_warned:
+        for row, right in zip(rows.itertuples(), samples):
+            assert_agrees((row.samples, row.samples_stderr), right)
     assert q < 0.1 or not warned + rows_warned
 
 
@@ -89,8 +92,11 @@ def test_an_error_past_a_third_hypothesis_is_right_or_flagged(policy, rare, tabl
     errors = exact.table_test(table, exact.threshold_rule(1e-5))[0]
     result, warned = with_warnings(lambda: simulate(problem, policy, 1e-5, seed=1))
     rows, rows_warned = with_warnings(lambda: result.by_hypothesis)
-    assert warned or abs(result.error.value - problem.prior @ errors) < Z * result.error.stderr
-    assert rows_warned or (abs(rows.error - errors) < Z * rows.error_stderr).all()
+    if not warned:
+        assert_agrees(result.error, problem.prior @ errors)
+    if not rows_warned:
+        for row, right in zip(rows.itertuples(), errors):
+            assert_agrees((row.error, row.error_stderr), right)
     if (table, rare) == (THIRD, 1e-6):
         assert problem.prior @ errors == pytest.approx(9.753e-12, rel=1e-3)
 

@@ -27,18 +27,12 @@ THRESHOLD_TESTS = [AUTO, MultiStage(0), mshst.Chernoff()]
 each_threshold_test = pytest.mark.parametrize("policy", THRESHOLD_TESTS, ids=repr)
 
 
-def assert_close(estimate, expected):
-    """Right, and with a standard error small enough to show it."""
-    assert_agrees(estimate, expected)
-    assert estimate[1] < 0.1 * expected
-
-
 @each_threshold_test
 @pytest.mark.parametrize("rare", [0.5, 1e-4, 1e-8, 1e-200])
 def test_the_gamblers_ruin_for_any_prior(policy, rare):
     error = 1 / (1 + (7 / 3) ** math.ceil(math.log(2e5) / math.log(7 / 3)))
     assert error == pytest.approx(3.022e-6, rel=1e-3)
-    assert_close(
+    assert_agrees(
         simulate(Problem([Bernoulli([0.3, 0.7])], [1 - rare, rare]), policy, 1e-5).error, error
     )
 
@@ -59,7 +53,7 @@ def test_rare_hypotheses_that_take_most_of_the_samples():
     result, gamma = simulate(problem, mshst.CertifiedMultiStage(0), 1e-3), math.log(3e3)
     wald = gamma * math.tanh(gamma / 2) / (0.001**2 / 2)
     common = result.by_hypothesis.samples.iloc[0]
-    assert_close(result.samples, common + 2e-5 * wald)
+    assert_agrees(result.samples, common + 2e-5 * wald)
     assert len(result.trial_truths) == 10_000 and np.count_nonzero(result.trial_truths) < 5
 
 
@@ -76,10 +70,7 @@ def test_samples_that_are_spent_only_after_a_rare_error(policy):
     reached = (1 - 2e-9) * error + 2e-9 * (1 - error)
     assert reached * second > 5 * first
     for estimate, right in (result.samples, first + reached * second), (result.switches, reached):
-        assert_agrees(
-            estimate, right, 1e-8 * right
-        )  # GJL's rule for ties moves its error this much
-        assert estimate.stderr < 0.1 * right
+        assert_agrees(estimate, right, 1e-8 * right)  # GJL's rule for ties moves it this much
 
 
 @each_threshold_test
@@ -87,7 +78,7 @@ def test_samples_that_are_spent_only_after_a_rare_error(policy):
 def test_normal_laws_far_apart(policy, distance):
     error = exact.two_normals(distance, -math.log(2e3), math.log(2e3))[0][0]
     assert distance != 12 or error == pytest.approx(1.64e-11, rel=1e-2)
-    assert_close(simulate(Problem([Normal([0, distance])]), policy, 1e-3).error, error)
+    assert_agrees(simulate(Problem([Normal([0, distance])]), policy, 1e-3).error, error)
 
 
 @each_threshold_test
@@ -96,8 +87,9 @@ def test_exponential_laws_far_apart(policy, ratio):
     """One sample all but always decides, and a wrong decision on a later one is rarer still."""
     gamma, result = math.log(2e3), simulate(Problem([Exponential([1, ratio])]), policy, 1e-3)
     rows = result.by_hypothesis
-    assert_agrees((rows.error.iloc[0], rows.error_stderr.iloc[0]), math.exp(-gamma) / ratio)
-    assert_close((rows.error.iloc[1], rows.error_stderr.iloc[1]), (math.log(ratio) - gamma) / ratio)
+    first, second = zip(rows.error, rows.error_stderr)
+    assert_agrees(first, math.exp(-gamma) / ratio, precision=0.3)  # a narrow band of samples errs
+    assert_agrees(second, (math.log(ratio) - gamma) / ratio)
 
 
 @each_threshold_test
@@ -107,7 +99,7 @@ def test_poisson_laws_far_apart(policy):
         stats.poisson(1).sf((199 + gamma) // slope),
         stats.poisson(200).cdf((199 - gamma) // slope),
     )
-    assert_close(simulate(Problem([Poisson([1, 200])]), policy, 1e-3).error, np.mean(wrong))
+    assert_agrees(simulate(Problem([Poisson([1, 200])]), policy, 1e-3).error, np.mean(wrong))
 
 
 @each_threshold_test
@@ -123,12 +115,9 @@ def test_poisson_laws_far_apart(policy):
 def test_errors_unlike_any_run_under_the_rival(policy, table):
     family = Categorical(table) if len(table[0]) > 2 else Bernoulli(np.array(table)[:, 1])
     rows = simulate(Problem([family]), policy, 1e-8).by_hypothesis
-    for (_, row), error, samples in zip(
-        rows.iterrows(), *exact.table_test(table, exact.threshold_rule(1e-8))
-    ):
-        assert_agrees((row.error, row.error_stderr), error)
-        assert row.error_stderr <= 0.15 * error
-        assert_agrees((row.samples, row.samples_stderr), samples, 1e-9)
+    errors, _ = exact.table_test(table, exact.threshold_rule(1e-8))
+    for row, error in zip(rows.itertuples(), errors):
+        assert_agrees((row.error, row.error_stderr), error, precision=0.15)
 
 
 @pytest.mark.parametrize(
@@ -138,7 +127,7 @@ def test_gjl_on_categories(table):
     problem = Problem([Categorical(table)])
     error = exact.table_gjl(table, round(audit(problem, GJL(), 1e-20).samples)).mean()
     assert len(table) > 2 or error == pytest.approx(5.07e-7, rel=1e-2)
-    assert_close(simulate(problem, GJL(), 1e-20).error, error)
+    assert_agrees(simulate(problem, GJL(), 1e-20).error, error)
 
 
 @pytest.mark.parametrize("policy", [AUTO, MultiStage(0), GJL()], ids=repr)

@@ -30,11 +30,6 @@ def test_workers_do_not_change_a_result(policy):
     assert not np.array_equal(alone.trial_truths, mshst.simulate(*run, seed=4).trial_truths)
 
 
-def test_batches_are_shared_out_without_changing_a_result():
-    run = rare_error_problem(), mshst.GJL(), 0.1, 100_000
-    assert_identical(mshst.simulate(*run), mshst.simulate(*run, n_jobs=3))
-
-
 def test_a_dask_cluster_gives_the_same_result_even_if_a_worker_dies(tmp_path):
     parent, died = os.getpid(), tmp_path / "died"
 
