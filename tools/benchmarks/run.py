@@ -11,6 +11,7 @@ import sys
 import tempfile
 import time
 import tracemalloc
+import warnings
 from concurrent.futures import ProcessPoolExecutor
 from functools import partial
 from multiprocessing import get_context
@@ -19,6 +20,7 @@ from typing import Any
 import numpy as np
 
 import mshst
+from mshst.clusters import distances_of
 
 from .large import estimates, tables
 from .timing import Rows, peak_bytes, seconds
@@ -74,6 +76,30 @@ def trials() -> Rows:
         tracemalloc.stop()
     extra = (peaks[1] - peaks[0]) / (9 * TRIALS)
     yield "Peak memory for each further trial", f"{extra:.0f} bytes"
+
+
+def _radius_of_each_plan(problem: mshst.Problem) -> list[float]:
+    heights = np.unique(distances_of(problem, "parameters").joins[1])
+    radii = [0.0, *((heights[1:] + heights[:-1]) / 2).tolist()]
+    return list({tuple(mshst.MultiStage(r).plan(problem)): r for r in radii}.values())
+
+
+def sweep() -> Rows:
+    radii = _radius_of_each_plan(mshst.paper_problem(draw=3))
+
+    def run(problems: list[mshst.Problem]) -> None:
+        with warnings.catch_warnings(action="ignore"):  # that some errors rest on few trials
+            for problem, radius in zip(problems, radii):
+                mshst.simulate(problem, mshst.MultiStage(radius), DELTA, 200, progress=False)
+
+    new_problems = [[mshst.paper_problem(draw=3) for _ in radii] for _ in range(3)]
+    shared, apart = seconds(
+        lambda: run([mshst.paper_problem(draw=3)] * len(radii)),
+        lambda: run(new_problems.pop()),
+        repeats=len(new_problems),
+    )
+    yield f"A sweep: all {len(radii)} plans of draw 3, with 200 trials each", f"{shared:.1f} s"
+    yield "Its time over that with a new problem for each plan", f"{shared / apart:.2f}×"
 
 
 def _large(count: int) -> tuple[float, float]:
@@ -149,7 +175,7 @@ def tests() -> Rows:
 
 
 def main(names: list[str]) -> None:
-    every = skip, short, trials, hypotheses, tables, estimates, live, workers, figures, tests
+    every = skip, short, trials, sweep, hypotheses, tables, estimates, live, workers, figures, tests
     known = {f.__name__: f for f in every}
     if not set(names) <= known.keys():
         raise SystemExit(f"The benchmarks are {', '.join(known)}, not {' '.join(names)}")
