@@ -21,7 +21,7 @@ from .plan import Contestants, Stage
 from .policy import StagePolicy
 from .problem import Problem
 
-# What a simulation prepares for one plan and one δ takes about 100 bytes for each pair of
+# What a simulation prepares for one plan and one δ takes about 130 bytes for each pair of
 # hypotheses. A plan keeps it for as many δ as make this many pairs: for none, if H is over 512.
 PAIRS_KEPT = 2**18
 

@@ -28,7 +28,7 @@ class TiltedLaws:
         """A family to draw from, and the indices in it of these truths and then these proposals."""
         if not isinstance(self.family, Tiltable) or not len(proposal):
             return self.family, np.append(truth, self.j[proposal])
-        own = np.arange(len(self.family))  # with θ = 0, the hypotheses' own laws come first
+        own = np.arange(truth.max(initial=-1) + 1)  # with θ = 0, the truths' own laws come first
         i, j, k = (np.append(own, column[proposal]) for column in (self.i, self.j, self.k))
         source = self.family.tilted_laws(i, j, k, np.append(0 * own, self.theta[proposal]))
         return source, np.append(truth, np.arange(len(own), len(source)))
