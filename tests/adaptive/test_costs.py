@@ -40,6 +40,12 @@ def test_without_prices_the_cost_is_the_samples():
     assert result.cost == result.samples
 
 
+def test_a_further_stage_with_the_same_action_is_no_switch():
+    problem, policy = Problem([Normal([0, 0.5, 3])]), mshst.CertifiedMultiStage(1)
+    assert [stage.action for stage in policy.plan(problem)] == [0, 0]
+    assert simulate(problem, policy, 0.01, 100).switches == (0, 0)
+
+
 @given(problems(), st.sampled_from([0, 0.5, 30]), st.integers(0, 99))
 def test_lookahead_maximises_its_stated_score(problem, switch_cost, seed):
     rng, count = np.random.default_rng(seed), problem.n_actions
@@ -87,6 +93,13 @@ def test_chernoff_weighs_costs():
         assert set(chosen) == {action}
 
 
+@pytest.mark.parametrize(("nats", "share"), [(20, 2 / (2 + 20)), (200, 2 / (2 + 10))])
+def test_chernoff_caps_the_evidence_at_10_nats_only_if_that_is_far_quicker(nats, share):
+    problem = Problem([Normal([0, math.sqrt(2 * nats), 0]), Normal([0, 0, 2])])
+    chosen = Chernoff().choose(problem, np.zeros((20_000, 3)), np.random.default_rng(0))
+    assert_agrees(mean_of(chosen == 0), share)
+
+
 def test_chernoff_redraws_as_often_as_asked():
     problem = Problem([Normal([0, 1, 0]), Normal([0, 0, 1])])  # an even mixture, while 0 leads
     runs = Progress.begin(problem, 20_000)
@@ -128,6 +141,13 @@ def test_actions_that_cannot_help_are_not_repeated_for_ever(delta):
     test = run_live(Lookahead(), problem, delta, lambda action: [0, 1, 0][action])
     assert (test.decision, test.exhausted) == (1, True)
     assert_agrees(simulate(problem, Lookahead(), delta, 1000).error, 0.4 * 2 / 3, delta)
+
+
+def test_a_run_is_not_exhausted_while_an_action_can_still_exclude_a_rival():
+    """Action 1 leaves 0 and 1 tied for ever. Each sample of action 0 divides 2's odds by 9."""
+    problem = Problem([Bernoulli([0.1, 0.1, 0.9]), Normal([0, 1, 0])], max_uses=[None, 1])
+    test = run_live(Lookahead(), problem, 0.01, lambda action: 0.5 * (action == 1))
+    assert test.exhausted and test.history.count((0, 0)) == 2  # as 1/163 < δ < 1/19
 
 
 def test_a_skip_lasts_and_survives_in_the_history():

@@ -10,6 +10,7 @@ import mshst
 from helpers import any_units, assert_agrees, problems, rare_error_problem
 from mshst import CertifiedMultiStage, MultiStage, Normal, Problem, audit
 from mshst.adaptive.mixture import best_mixture
+from mshst.theory import error_bounds
 
 
 def test_the_worst_rivalry_has_the_normal_closed_form():
@@ -25,6 +26,11 @@ def test_theorem_1_per_stage_and_in_total():
     report, gamma = audit(problem, MultiStage(0), 1e-3), math.log(3000)
     assert report.stages["samples"].tolist() == pytest.approx([gamma / 4.5] * 3 + [gamma / 0.5] * 2)
     assert report.samples == pytest.approx(gamma / 4.5 + 0.5 * gamma / 0.5)
+
+
+def test_theorem_1_goes_by_the_nearest_rival():
+    rows = audit(Problem([Normal([0, 1, 3])]), MultiStage(0), 1e-3).by_hypothesis
+    assert rows.samples.tolist() == pytest.approx(math.log(3000) / np.array([0.5, 0.5, 2]))
 
 
 def test_a_drift_that_is_not_positive_voids_the_prediction():
@@ -50,8 +56,9 @@ def test_constants_against_all_pairs(problem):
 
 @given(problems(), st.floats(0, 5))
 def test_the_certified_bound_is_the_same_for_every_epsilon(problem, epsilon):
-    bound = audit(problem, CertifiedMultiStage(epsilon), 1e-4).error_bound
-    assert bound == pytest.approx(1e-4 * (1 - 1 / problem.n_hypotheses))
+    policy, expected = CertifiedMultiStage(epsilon), 1e-4 * (1 - 1 / problem.n_hypotheses)
+    assert audit(problem, policy, 1e-4).error_bound == pytest.approx(expected)
+    assert error_bounds(problem, policy, 1e-4) == pytest.approx(expected)
 
 
 def test_gjl_errs_as_the_normal_tail_says():
@@ -61,6 +68,25 @@ def test_gjl_errs_as_the_normal_tail_says():
     result = mshst.simulate(problem, mshst.GJL(), 0.01, 50_000)
     counted = np.mean(result.trial_truths != result.trial_decisions)
     assert_agrees((counted, math.sqrt(expected / 50_000)), expected)
+
+
+def test_gjls_error_under_each_hypothesis_is_its_own_tail():
+    report = audit(Problem([mshst.Exponential([1, 3])]), mshst.GJL(), 0.01)
+    n = math.ceil(math.log(200) / (math.log(3) - 2 / 3))
+    tails = stats.gamma(n).sf(2 * n), stats.gamma(n, scale=3).cdf(2 * n)
+    assert report.by_hypothesis.error_bound.tolist() == pytest.approx(tails)
+
+
+def test_the_bounds_and_floors_of_the_two_stopping_rules():
+    problem, prior = Problem([Normal([0, 0.5])], [0.2, 0.8]), np.array([0.2, 0.8])
+    three = audit(Problem([Normal([0, 1, 2])]), mshst.Chernoff(), 0.03)
+    assert three.error_bound == pytest.approx(0.02)
+    rows = audit(problem, mshst.PosteriorGreedy(), 0.01).by_hypothesis
+    assert rows.error_bound.tolist() == pytest.approx(0.01 / prior)
+    # To decide for one needs posterior odds of 99, which the other gives at most this often.
+    right, misled = 1 - 0.01 / prior, prior / prior[::-1] / 99
+    evidence = stats.entropy([right, 1 - right], [misled, 1 - misled])
+    assert rows.samples.tolist() == pytest.approx(evidence / 0.125)
 
 
 def test_chernoffs_mixture_and_the_floor():

@@ -57,6 +57,13 @@ def test_the_wait_for_a_decisive_outcome_is_predicted(family, wait):
     assert audit(Problem([family]), Chernoff(), 1e-3).samples <= wait
 
 
+def test_the_wait_ends_sooner_if_the_other_outcomes_add_up():
+    """Under hypothesis 0 the first outcome decides at once, and so do four of the second."""
+    problem = Problem([Categorical([[0.3, 0.7, 0], [0, 0.35, 0.65]])])
+    samples = audit(problem, AUTO, 2 / 2**4).by_hypothesis.samples.iloc[0]
+    assert samples == pytest.approx(1 + 0.7 + 0.7**2 + 0.7**3)
+
+
 @given(problems(), st.sampled_from([0.6, 0.1, 1e-4]), st.sampled_from(POLICIES[-3:]))
 @even_if_flagged
 def test_a_floor_is_a_floor(problem, delta, policy):

@@ -5,6 +5,7 @@ import warnings
 
 import numpy as np
 import pytest
+from scipy import stats
 
 import exact
 import mshst
@@ -68,12 +69,20 @@ def test_a_long_stage_that_can_be_bisected_is_continued_into(gap):
     assert_agrees((row.samples, row.samples_stderr), first + error * second)
 
 
-def test_a_dear_action_that_follows_only_an_error_counts_in_the_cost():
-    laws = [Normal([0, 1, 1]), Normal([0, 0, 1])]
-    problem, gamma = Problem(laws, [1 - 2e-9, 1e-9, 1e-9], costs=[1, 1e6]), math.log(3e4)
+@pytest.mark.parametrize(("price", "switch_cost"), [(1e6, 0), (1, 1e7)])
+def test_what_is_paid_only_after_an_error_counts_in_the_cost(price, switch_cost):
+    laws, prior = [Normal([0, 1, 1]), Normal([0, 0, 1])], [1 - 2e-9, 1e-9, 1e-9]
+    problem, gamma = Problem(laws, prior, costs=[1, price], switch_cost=switch_cost), math.log(3e4)
     (error, _), (length, _) = exact.two_normals(1, -gamma, gamma)
-    right = length * (1 + 1e6 * (error + 2e-9))
+    right = length + (length * price + switch_cost) * (error + 2e-9)
     assert_agrees(simulate(problem, MultiStage(0), 1e-4).cost, right)
+
+
+def test_each_wrong_winner_of_gjl_leads_to_its_own_stage():
+    problem = Problem([Normal([0, 1, 1, -1, -1]), Normal([0, 0, 1e-4, 0, 1])])
+    n, long = (math.ceil(2 * math.log(5e5) / gap**2) for gap in (1, 1e-4))
+    row = simulate(problem, mshst.GJL(), 1e-5).by_hypothesis.iloc[0]
+    assert_agrees((row.samples, row.samples_stderr), n + stats.norm.sf(n**0.5 / 2) * (long + n))
 
 
 @pytest.mark.parametrize("policy", [CertifiedMultiStage(0), mshst.Chernoff()], ids=repr)

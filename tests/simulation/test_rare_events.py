@@ -37,6 +37,23 @@ def test_the_gamblers_ruin_for_any_prior(policy, rare):
     )
 
 
+@each_threshold_test
+@pytest.mark.parametrize("p", [0.1, 0.2, 0.25, 0.3])
+def test_a_walk_that_lands_on_the_threshold_stops_there(policy, p):
+    for family in Bernoulli([p, 1 - p]), Categorical([[1 - p, p], [p, 1 - p]]):
+        result = simulate(Problem([family]), policy, 2 * (p / (1 - p)) ** 2, 200)
+        assert result.trial_samples.min() == 2
+
+
+def test_a_second_stage_counts_as_often_as_each_truth_reaches_it():
+    """Both stages are gambler's ruins. Hypothesis 0 stands for 1 in the first, of two steps."""
+    problem = Problem([Bernoulli([0.3, 0.45, 0.7]), Bernoulli([0.4, 0.6, 0.5])])
+    rows = simulate(problem, MultiStage([0.2, 0]), 0.9).by_hypothesis
+    for row, p in zip(rows.itertuples(), (0.3, 0.45)):
+        first, second = 1 / (1 + ((1 - p) / p) ** 2), 1 / (1 + 1.5**3)
+        assert_agrees((row.error, row.error_stderr), first + (1 - first) * second)
+
+
 def test_a_rare_hypothesis_that_is_nearly_always_missed():
     problem = Problem([Normal([0, 0.3, 0.6, 1])], [0.69996, 2e-5, 2e-5, 0.3])
     result, rng = simulate(problem, MultiStage(0.31), 1e-6), np.random.default_rng(0)
@@ -178,6 +195,14 @@ def test_an_estimate_that_few_trials_carry_is_flagged(policy, distance):
     problem = Problem([mshst.FromScipy([stats.norm(0), stats.norm(distance)])])
     with pytest.warns(UserWarning, match="standard error cannot be trusted"):
         simulate(problem, policy, 1e-3, 2000)
+
+
+@pytest.mark.filterwarnings("ignore:.*one outcome can all but rule out")
+def test_a_row_that_few_trials_carry_is_flagged():
+    problem = Problem([mshst.FromScipy([stats.norm(0), stats.norm(1), stats.norm(15)])])
+    result = simulate(problem, MultiStage(0), 1e-3, 500)
+    with pytest.warns(UserWarning, match="only a few trials carry .* trusted: 2. Use more"):
+        result.by_hypothesis  # noqa: B018
 
 
 def test_a_workers_warning_reaches_the_caller():

@@ -11,9 +11,11 @@ from itertools import product
 import numpy as np
 import pytest
 
+import exact
 import mshst
-from mshst import Categorical, CertifiedMultiStage, MultiStage, Problem
+from mshst import GJL, Categorical, CertifiedMultiStage, MultiStage, Problem
 from mshst.simulation.adaptive import AdaptiveRuns
+from mshst.simulation.rare_errors.fixed import FixedRuns
 from mshst.simulation.rare_errors.sequential import run_twice
 from mshst.simulation.staged import StageRuns
 
@@ -38,13 +40,29 @@ class Evenly:
     def __init__(self, period):
         self.period = period
 
-    def random(self, count):
-        return (np.arange(count) % self.period + 0.5) / self.period
+    def random(self, shape):
+        return ((np.arange(np.prod(shape)) % self.period + 0.5) / self.period).reshape(shape)
 
 
 class First(mshst.Adaptive):
     def choose(self, problem, loglik, rng):
         return np.zeros(len(loglik), dtype=int)
+
+
+class Untilted(mshst.Family):
+    """Categories as a user might write them, so that the proposals are the rivals' own laws."""
+
+    sample = None  # the tests serve the samples
+
+    def __init__(self, table):
+        super().__init__(table, mean=table @ np.arange(len(table[0])))
+        self.p = self.parameters
+
+    def log_density(self, x):
+        return np.log(self.p.T[x[:, 0].astype(int)])
+
+    def integration_nodes(self):
+        return np.arange(self.p.shape[1])[:, None], np.zeros(self.p.shape[1])
 
 
 def decided_paths(table, contestants):
@@ -63,24 +81,24 @@ def decided_paths(table, contestants):
                 yield path, int(np.argmax(scores))
 
 
-def serve_to_a_stage(monkeypatch, path):
-    """A stage draws four samples for each run at once. This list gets the runs' laws."""
+def serve_to_a_stage(monkeypatch, path, steps=4):
+    """A stage draws this many samples for each run at once. The list gets the runs' laws."""
     laws = []
 
     def draw_rows(family, rng, truth):
-        laws.append(family.p[truth[: len(truth) // 4]])
-        return np.repeat(np.resize(path, 4), len(truth) // 4)[:, None].astype(float)
+        laws.append(family.p[truth[: len(truth) // steps]])
+        return np.repeat(np.resize(path, steps), len(truth) // steps)[:, None].astype(float)
 
-    monkeypatch.setattr(Categorical, "draw_rows", draw_rows)
+    for kind in Categorical, Untilted:
+        monkeypatch.setattr(kind, "draw_rows", draw_rows)
     return laws
 
 
 def assert_unbiased(table, path, winner, trials, laws):
-    """`trials` are what the batch gives if all its runs, which have these laws, take `path`."""
+    """`trials` are what the batch gives if all its runs take `path`. `laws` has each step's."""
     assert set(trials.decision) == {winner} and set(trials.taken) == {len(path)}
-    assert len(np.unique(laws, axis=0)) > 6  # so some truth has several proposals
     estimates = sum(trials.risk[h == TRUTH].mean(axis=0) for h in range(3))
-    chance = laws[:, path].prod(axis=1).mean()
+    chance = np.prod([step[:, x] for step, x in zip(laws, path)], axis=0).mean()
     expected = np.array(table)[:, path].prod(axis=1) * (np.arange(3) != winner)
     assert estimates * chance == pytest.approx(expected, rel=1e-9, abs=0)
 
@@ -90,37 +108,45 @@ def test_a_stage_whose_runs_count_for_all_truths(table, monkeypatch):
     simulator = StageRuns(Problem([Categorical(table)]), MultiStage(0), DELTA, SHARES, False)
     for path, winner in decided_paths(table, [[0], [1], [2]]):
         laws = serve_to_a_stage(monkeypatch, path)
-        assert_unbiased(table, path, winner, simulator.run(Evenly(12), TRUTH), laws[0])
+        assert_unbiased(table, path, winner, simulator.run(Evenly(12), TRUTH), laws * len(path))
+    assert len(np.unique(laws[0], axis=0)) > 6  # so some truth has several proposals
 
 
 @pytest.mark.parametrize("table", [FAR_APART, WITH_A_ZERO], ids=["far apart", "with a zero"])
-def test_an_adaptive_policy(table, monkeypatch):
+@pytest.mark.parametrize("proposal_length", [1, LONGEST])  # after which the truth takes over
+def test_an_adaptive_policy(table, proposal_length, monkeypatch):
     problem = Problem([Categorical(table)])
     simulator = AdaptiveRuns(problem, First(), DELTA, SHARES)
+    simulator.proposal_length = proposal_length
     for path, winner in decided_paths(table, [[0], [1], [2]]):
-        plain, tilted = [], []
+        laws = []
 
-        def draw_rows(family, rng, laws, path=path, plain=plain, tilted=tilted):
-            (plain if family is problem.families[0] else tilted).append(family.p[laws])
-            return np.full((len(laws), 1), float(path[len(plain) - 1]))
+        def draw_rows(family, rng, truth, path=path, laws=laws):
+            if family is problem.families[0]:
+                laws.append(family.p[truth])
+            else:  # the second runs' samples are drawn again
+                laws[-1][len(TRUTH) :] = family.p[truth]
+            return np.full((len(truth), 1), float(path[len(laws) - 1]))
 
         monkeypatch.setattr(Categorical, "draw_rows", draw_rows)
-        trials = simulator.run(Evenly(12), TRUTH)
-        assert_unbiased(table, path, winner, trials, np.vstack([plain[0][: len(TRUTH)], tilted[0]]))
+        assert_unbiased(table, path, winner, simulator.run(Evenly(12), TRUTH), laws)
+    assert len(np.unique(laws[0], axis=0)) > 6
 
 
 @pytest.mark.parametrize(
-    ("table", "policy", "contestants"),
+    ("family", "policy", "contestants"),
     [
-        (CLUSTERED, MultiStage(0.2), [[0], [2], [3]]),
-        (CLUSTERED, CertifiedMultiStage(0.2), [[0, 1], [2], [3]]),
-        (WITH_A_ZERO, MultiStage(0), [[0], [1], [2]]),
+        (Categorical(CLUSTERED), MultiStage(0.2), [[0], [2], [3]]),
+        (Untilted(CLUSTERED), MultiStage(0.2), [[0], [2], [3]]),
+        (Categorical(CLUSTERED), CertifiedMultiStage(0.2), [[0, 1], [2], [3]]),
+        (Categorical(WITH_A_ZERO), MultiStage(0), [[0], [1], [2]]),
     ],
-    ids=["represented", "certified", "with a zero"],
+    ids=["represented", "untilted", "certified", "with a zero"],
 )
-def test_a_stage_that_is_run_twice(table, policy, contestants, monkeypatch):
+def test_a_stage_that_is_run_twice(family, policy, contestants, monkeypatch):
     """A mixture's chances are uneven, so the even numbers match each only to 1 / count."""
-    theory, count = policy.stages(Problem([Categorical(table)]))[tuple(range(len(table)))], 2000
+    table, count = family.p, 2000
+    theory = policy.stages(Problem([family]))[tuple(range(len(table)))]
     gamma = math.log(len(table) / DELTA)
     paths = list(decided_paths(table, contestants))
     for truth, own in enumerate(theory.cluster_of):
@@ -134,4 +160,35 @@ def test_a_stage_that_is_run_twice(table, policy, contestants, monkeypatch):
             found += by_trial[0] * chances.mean()
             slack += by_trial[0] * np.unique(chances).sum() / len(chances)
             expected += math.prod(table[truth][x] for x in path) * (winner != own)
+        assert abs(found - expected) <= slack < 0.01 * expected
+
+
+def test_gjl_without_proposals(monkeypatch):
+    table = np.array([[0.9, 0.07, 0.03], [0.1, 0.8, 0.1], [0.02, 0.08, 0.9]])
+    simulator = StageRuns(Problem([Untilted(table)]), GJL(), DELTA, SHARES, False)
+    for path in product(range(3), repeat=2):  # γ / D_min is 3.4 / 1.7
+        winner = np.abs(table @ [0, 1, 2] - np.mean(path)).argmin()
+        laws = serve_to_a_stage(monkeypatch, path, steps=2)
+        assert_unbiased(table, path, winner, simulator.run(Evenly(12), TRUTH), laws * 2)
+
+
+def test_gjl_on_categories():
+    """Here a path is the counts of the categories, which are drawn from the generator."""
+    table, count = np.array([[0.7, 0.2, 0.1], [0.3, 0.4, 0.3], [0.1, 0.25, 0.65]]), 2000
+    runs = FixedRuns(GJL().stages(Problem([Categorical(table)]))[0, 1, 2], 1.2, SHARES)
+    every = [counts for counts in product(range(runs.n + 1), repeat=3) if sum(counts) == runs.n]
+    for truth, expected in enumerate(exact.table_gjl(table, runs.n)):
+        found = slack = 0
+        for counts in every:
+            rng, chances = Evenly(count), []
+
+            def multinomial(n, laws, counts=counts, chances=chances):
+                ways = math.factorial(n) / math.prod(map(math.factorial, counts))
+                chances.extend(ways * (laws**counts).prod(axis=1))
+                return np.tile(counts, (len(laws), 1))
+
+            rng.multinomial = multinomial
+            estimate = runs.run(rng, np.full(count, truth)).mistakes.weight.sum() / count
+            found += estimate * np.mean(chances)
+            slack += estimate * np.unique(chances).sum() / len(chances)
         assert abs(found - expected) <= slack < 0.01 * expected
