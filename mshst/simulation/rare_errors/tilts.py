@@ -2,11 +2,13 @@
 
 For a rival j to win under the truth i, the samples must look as if they came from another law.
 Among the laws proportional to f_i (f_j / f_k)^θ we look for the cheapest that lets j win: n samples
-that look like g have probability about exp(−n D(g ‖ f_i)). That is usually Lundberg's law, θ = ρ,
-which is f_j itself when k is i. But it lies between f_i and f_j if they are so far apart that one
-sample decides, or if j has a close neighbour that it must also beat.
+that look like g have probability about exp(−n D(g ‖ f_i)), and that exponent is the tilt's cost.
+The cheapest is usually Lundberg's law, θ = ρ, which is f_j itself when k is i. But it lies between
+f_i and f_j if they are so far apart that one sample decides, or if j has a close neighbour that it
+must also beat.
 """
 
+from collections.abc import Iterator
 from typing import NamedTuple
 
 import numpy as np
@@ -16,12 +18,11 @@ from ...families.tiltable import Tiltable
 
 NEAREST = 4  # rivals of each truth whose tilts are sought: on a line, two to each side
 WIDEST_TILT = 16.0  # θ may go this far past 1 when f_j has outcomes that f_i has not
-RESOLUTION = 500  # the search narrows θ down by at most this factor
-FLAT = 3.0  # it ends sooner if a neighbouring θ costs less than this many nats more
-HOPELESS = 750.0  # or if the cost is over this, where the probability is too small for a float
+NARROWED = 100  # the search narrows θ down by this factor
+FLAT = 3.0  # or until the two cheapest tilts of each error are within this many nats
 GRID_SIZE = 1500  # tilts tried at once, with from 4 to 24 for each error
 BARELY_LONGER = 1.3  # neighbours that lengthen an error by less than this do not call for a search
-ROUNDING = 1e-6  # the log-moment is 0 at ρ, but for this much
+MOMENT_SLACK = 1e-6  # the log-moment is 0 at ρ, but for this much
 UNLIKE_RIVAL = 1.5  # nats by which a tilted law may differ from f_j before runs under f_j miss it
 
 
@@ -55,66 +56,58 @@ def usable_tilts(
     """θ and log E_i[(f_j / f_k)^θ], with 0 for both where no such law exists or θ is past ρ."""
     with np.errstate(all="ignore"):
         moment = family.log_ratio_moment(i, j, k, theta)
-        usable = (theta > 0) & (moment > -np.inf) & (moment < ROUNDING)
+        usable = (theta > 0) & (moment > -np.inf) & (moment < MOMENT_SLACK)
     return np.where(usable, theta, 0), np.where(usable, moment, 0)
 
 
 def best_tilts(family: Tiltable, errors: Errors) -> Tilts:
     """Lundberg's law where nothing stands in its way, and otherwise the best of a search."""
     best = _follow(family, errors, errors.rho)
-    alike = family.support_labels[errors.i] == family.support_labels[errors.j]
+    same_support = family.support_labels[errors.i] == family.support_labels[errors.j]
     differ = family.law_labels[errors.k] != family.law_labels[errors.j]
-    open_rows = np.flatnonzero(differ & (errors.rho > 0) & ~(best.settled & alike))
+    open_rows = np.flatnonzero(differ & (errors.rho > 0) & ~(best.settled & same_support))
     if len(open_rows):
-        highest = np.where(alike, errors.rho, WIDEST_TILT)[open_rows]
-        found = _search(family, errors.rows(open_rows), 0 * highest, highest, RESOLUTION)
-        _keep_better(best, open_rows, found)
+        highest = np.where(same_support, errors.rho, WIDEST_TILT)[open_rows]
+        for found in _search(family, errors.rows(open_rows), highest):
+            better = found.cost < best.cost[open_rows]
+            for column, values in zip(best, found):
+                column[open_rows[better]] = values[better]
     return best
 
 
-def _search(family: Tiltable, errors: Errors, low: Array, width: Array, finer: float) -> Tilts:
-    """Try a grid of θ for each error, and then a finer one around the best where that matters."""
-    count = len(low)
-    points = int(np.clip(GRID_SIZE // count, 4, 24))
-    grid = low[:, None] + width[:, None] * np.arange(1, points + 1) / points
-    tilts = _follow(family, errors.rows(np.repeat(np.arange(count), points)), grid.ravel())
-    cost, each = tilts.cost.reshape(count, points), np.arange(count)
-    at = cost.argmin(axis=1)
-    best = Tilts(*(column[each * points + at] for column in tilts))
-
-    beside = np.minimum(cost[each, at - 1], cost[each, (at + 1) % points])
-    rough = np.flatnonzero(
-        ~(beside < best.cost + FLAT) & ~((best.cost > HOPELESS) & (beside < np.inf))
-    )
-    if finer > points and len(rough):
+def _search(family: Tiltable, errors: Errors, highest: Array) -> Iterator[Tilts]:
+    """The cheapest tilts on a grid of θ up to `highest`, and on ever finer grids around those."""
+    each, points = np.arange(len(highest)), int(np.clip(GRID_SIZE // len(highest), 4, 24))
+    repeated = errors.rows(np.repeat(each, points))
+    low, width = 0 * highest, highest
+    while width[0] > highest[0] / NARROWED:
+        step = width / points
+        grid = low[:, None] + step[:, None] * np.arange(1, points + 1)  # a row for each error
+        tilts = Tilts(*(c.reshape(grid.shape) for c in _follow(family, repeated, grid.ravel())))
         # With no error yet, close in on the largest θ that has a law, where j gains the fastest.
-        last_law = tilts.theta.reshape(count, points).argmax(axis=1)
-        centre = grid[each, np.where(np.isfinite(best.cost), at, last_law)][rough]
-        step = width[rough] / points
-        found = _search(family, errors.rows(rough), centre - step, 2 * step, 2 * finer / points)
-        _keep_better(best, rough, found)
-    return best
-
-
-def _keep_better(best: Tilts, rows: Array, found: Tilts) -> None:
-    better = found.cost < best.cost[rows]
-    for column, values in zip(best, found):
-        column[rows[better]] = values[better]
+        errs = np.isfinite(tilts.cost).any(axis=1)
+        at = np.where(errs, tilts.cost.argmin(axis=1), tilts.theta.argmax(axis=1))
+        yield Tilts(*(column[each, at] for column in tilts))
+        cheapest, second = np.sort(tilts.cost)[:, :2].T
+        if (second < cheapest + FLAT).all():
+            return
+        low, width = grid[each, at] - step, 2 * step
 
 
 def _follow(family: Tiltable, errors: Errors, theta: Array) -> Tilts:
-    """Where samples from each tilted law lead, on average."""
+    """Follow the mean path of the samples from each tilted law g, to see if and when j wins."""
     i, j, k, _, others, leads = errors
     theta = usable_tilts(family, i, j, k, theta)[0]
-    source, law = family.tilted_laws(i, j, k, theta), np.arange(len(i))
+    g, each = family.tilted_laws(i, j, k, theta), np.arange(len(i))[:, None]
     with np.errstate(all="ignore"):
-        to_rival = family.kl_from(source, law, j)
-        drift = family.kl_from(source, law[:, None], others) - to_rival[:, None]
+        divergences = family.kl_from(g, each, np.column_stack([i, j, others]))
+        to_truth, to_rival, to_others = divergences[:, 0], divergences[:, 1], divergences[:, 2:]
+        drift = to_others - to_rival[:, None]  # what j gains on each of the others in a sample
         waits = np.where(leads > 0, np.where(drift > 0, leads / drift, np.inf), 0)
-        n = waits.max(axis=1).clip(1)
+        n = np.maximum(waits.max(axis=1), 1)  # the samples until it has every lead
+        # A lead that is not positive is there from the start, and must not have been lost by then.
         wins = (n < np.inf) & ((leads > 0) | (n[:, None] * drift >= leads)).all(axis=1)
-        cost = np.where(wins, n * family.kl_from(source, law, i).clip(0), np.inf)
+        cost = np.where(wins, n * np.maximum(to_truth, 0), np.inf)
         unlike_rival = wins & (n * to_rival > UNLIKE_RIVAL)
-    return Tilts(
-        theta, cost, unlike_rival, wins & (waits[:, 0] >= 2) & (n <= BARELY_LONGER * waits[:, 0])
-    )
+    settled = wins & (waits[:, 0] >= 2) & (n <= BARELY_LONGER * waits[:, 0])
+    return Tilts(theta, cost, unlike_rival, settled)

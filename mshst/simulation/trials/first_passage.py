@@ -69,7 +69,7 @@ class FirstPassage:
         short = np.flatnonzero(
             (self.n == 0) & (expected < max(SHORT, FEW_IN_ALL / (len(laws) + 1)))
         )
-        if len(short) and 1 < len(np.unique(self.regions.clusters)) <= MOST_CLUSTERS:
+        if len(short) and 1 < len(self.regions.starts) <= MOST_CLUSTERS:
             typical, most = expected[short].mean(), max(2 * SHORT, FEW_IN_ALL)
             self.n[short], self.total[short] = step_together(
                 self.regions, self.rng, source, laws[short], typical, most
@@ -142,7 +142,7 @@ class FirstPassage:
         blocks, length = Blocks(*(column[:0] for column in waiting)), lengths.max(initial=1)
         while length > 1:
             if len(joining := np.flatnonzero(lengths == length)):
-                blocks = Blocks(*(np.r_[old, new[joining]] for old, new in zip(blocks, waiting)))
+                blocks = Blocks(*(np.append(a, b[joining]) for a, b in zip(blocks, waiting)))
             if len(blocks.trial):
                 blocks = self.halve(blocks, length)
             length /= 2
@@ -176,14 +176,8 @@ class FirstPassage:
         stop = self.n.take(left.trial)
         if half < self.n.max() * RESOLUTION:
             stop[half < stop * RESOLUTION] = 0
-        floor_rise = (self.regions.floor_slope * half).take(left.region)
-        roof_rise = (self.regions.roof_slope * half).take(left.region)
-        below, above = middle
-        start = Margins(below - floor_rise, above + roof_rise)  # as if the sum had stood still
-        floor_rise += below  # in place, as this is the innermost loop
-        end = Margins(floor_rise, np.subtract(above, roof_rise, out=roof_rise))
-        start.lift(-left.total)
-        end.lift(right.total)
+        start = self.regions.margins(left.region, left.start, left.before)
+        end = self.regions.margins(left.region, right.start + half, right.before + right.total)
         rows = []
         for part, outer in (left, start), (right, end):
             near = outer.clearance(middle) <= self.family.stray_band(part.total, half, LEVEL)
@@ -196,11 +190,7 @@ def _join(left: Blocks, right: Blocks, rows: list[Array], stretch: Array | None)
     lefts, rights = rows
     fresh = np.ones(len(lefts) + len(rights), dtype=bool)
     if stretch is not None:
-        fresh = np.r_[np.diff(stretch[lefts], prepend=-1), np.diff(stretch[rights], prepend=-1)] > 0
-    both = np.concatenate(rows)  # the two halves have their trials and regions in common
-    columns = [left.trial.take(both), left.region.take(both)]
-    for one, other in zip(left[3:], right[3:]):
-        columns.append(column := np.empty(len(both)))
-        one.take(lefts, out=column[: len(lefts)], mode="clip")  # "clip" spares NumPy a copy
-        other.take(rights, out=column[len(lefts) :], mode="clip")
-    return Blocks(fresh, *columns)
+        halves = np.append(2 * stretch[lefts], 2 * stretch[rights] + 1)  # a number for each
+        fresh[1:] = halves[1:] != halves[:-1]
+    pairs = zip(left[1:], right[1:])
+    return Blocks(fresh, *(np.append(one.take(lefts), other.take(rights)) for one, other in pairs))

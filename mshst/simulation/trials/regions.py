@@ -23,11 +23,6 @@ class Margins(NamedTuple):
         """Whether each point is in its region."""
         return np.maximum(self.below, self.above) <= 0
 
-    def lift(self, rise: Array) -> None:
-        """Move the points up by this much, in place."""
-        np.subtract(self.below, rise, out=self.below)
-        np.add(self.above, rise, out=self.above)
-
     def clearance(self, other: "Margins") -> Array:
         """How far the whole chord to another point stays outside one of the region's two lines."""
         return np.maximum(np.minimum(self.below, other.below), np.minimum(self.above, other.above))
@@ -43,8 +38,8 @@ class StoppingRegions:
         self.variance = family.sample_variances[members]
         self.ties = self._line(members[1:], members[:-1], 0)[1]  # sample means where the lead turns
 
-        block = np.r_[0, np.cumsum(self.clusters[1:] != self.clusters[:-1])]  # a cluster's stretch
-        self._stretches = np.flatnonzero(np.diff(block, prepend=-1))  # where each one begins
+        is_first = np.append(True, self.clusters[1:] != self.clusters[:-1])  # in its cluster
+        block, self.starts = is_first.cumsum(), np.flatnonzero(is_first)
         lower, upper = block.searchsorted(block, "left") - 1, block.searchsorted(block, "right")
         self.floor, self.floor_slope = np.full(len(block), -np.inf), np.zeros(len(block))
         self.roof, self.roof_slope = np.full(len(block), np.inf), np.zeros(len(block))
@@ -70,13 +65,9 @@ class StoppingRegions:
 
     def intervals(self, n: Array) -> tuple[Array, Array]:
         """The least and greatest sums at which each cluster wins: a column of times for each."""
-        floors = np.minimum.reduceat(
-            self.floor[:, None] + self.floor_slope[:, None] * n, self._stretches
-        )
-        roofs = np.maximum.reduceat(
-            self.roof[:, None] + self.roof_slope[:, None] * n, self._stretches
-        )
-        return floors[..., None], roofs[..., None]
+        floors = np.minimum.reduceat(self.floor + self.floor_slope * n[:, None], self.starts, 1)
+        roofs = np.maximum.reduceat(self.roof + self.roof_slope * n[:, None], self.starts, 1)
+        return floors.T[..., None], roofs.T[..., None]
 
     def duration(self, mean: Array) -> Array:
         """Roughly how long a stage lasts when samples have this mean: by drift or diffusion."""
