@@ -100,6 +100,7 @@ def test_bisection_finds_the_very_first_crossing_of_a_given_path(family, kind, s
 
         def serve(blocks, length, sums=sums, halve=batch.halve):
             start = blocks.start[blocks.fresh].astype(int)
+            assert sorted(start) == sorted(set(blocks.start))  # each midpoint is drawn once
             monkeypatch.setattr(
                 law, "split_sum", lambda *_: sums[start + int(length) // 2] - sums[start]
             )
