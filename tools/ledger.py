@@ -12,11 +12,14 @@ on a fixed problem. An experiment is decided by measurement. A claim **agrees** 
 hold, and holds **partly** if only some do. A ± is one standard error.
 
 A test must name the true one of H hypotheses, and *keeps δ* if its probability of error is at most
-δ. The paper's test, Algorithm 1, joins hypotheses whose means lie within a radius ε into clusters.
-One *representative* competes for each cluster, and those of the other clusters are its *rivals*.
+δ. It chooses which measurement, or *action*, to sample. Its *risk* is its error plus a price for
+each sample. The paper's test, Algorithm 1, joins hypotheses whose means lie within a radius ε into
+clusters, and each *stage* samples until one cluster wins. One *representative* competes for each
+cluster, and those of the other clusters are its *rivals*.
+
 The paper compares this with the same test without clusters, and with a test by Gan, Jia and Li
-(GJL). Its experiment has normal or exponential samples, whose means are random and unpublished.
-So we use our own *draws* of them. The *fitted* draw is one that we picked to match its results.
+(GJL). Its experiment has two *families* of samples, normal and exponential, whose means are random
+and unpublished. So we use our own *draws* of them. We picked the *fitted* one to match its results.
 """
 
 

@@ -68,6 +68,9 @@ def _unmet(conditions: Mapping[str, Any]) -> str:
 
 
 def _show(row: dict[str, Any], verdict: str, gist: str, why: str) -> None:
-    row |= {"verdict": verdict, "gist": " ".join(gist.split()), "why": " ".join(why.split())}
+    paragraphs = [" ".join(text.split()) for text in why.split("\n\n")]
+    row |= {"verdict": verdict, "gist": " ".join(gist.split()), "why": "\n\n".join(paragraphs)}
     heading = f"**{row['kind'].title()} {row['number']}.** {row['title']}"
-    say(f"> {heading} **{verdict.capitalize()}.** {gist} {why}", ledger=row)
+    say(f"> {heading} **{verdict.capitalize()}.** {gist}", ledger=row)
+    for paragraph in filter(None, paragraphs):
+        say(f"> {paragraph}")

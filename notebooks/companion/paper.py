@@ -12,7 +12,9 @@ FITTED_DRAW = 55929  # notebook 08 finds it
 
 def draw_name(draw: int, n_hypotheses: int = H) -> str:
     """A draw as a sentence names it, with the word "fitted" where that is true."""
-    return f"{'the fitted ' if (draw, n_hypotheses) == (FITTED_DRAW, H) else ''}draw {draw}"
+    if n_hypotheses != H:
+        return f"draw {draw} with H = {n_hypotheses}"
+    return f"the fitted draw {draw}" if draw == FITTED_DRAW else f"draw {draw}"
 
 
 def caption(draw: int, n_hypotheses: int = H, delta: float | None = None) -> str:

@@ -18,6 +18,7 @@ from .report import number
 NAMES = {"clustered": "the paper's test", "certified": "our repair (certified)"}
 THICKNESS = {"clustered": 1.2, "certified": 0.9}  # the first shows from under the second
 GUIDE: Any = {"color": "0.2", "lw": 0.7}
+DOT: Any = {"marker": "o", "ms": 4, "color": "black", "mfc": "white", "zorder": 3}
 MARKED_RADII = {
     paper.EPSILON: ("--", f"the paper's ε = {paper.EPSILON}"),
     paper.SQUARED_READING: ("-.", f"ε = √{paper.EPSILON} = {paper.SQUARED_READING:.3f}"),
@@ -27,7 +28,7 @@ MARKED_RADII = {
 def span(table: pd.DataFrame) -> tuple[float, float]:
     """The ends of an axis of radii. The first plan reaches down to 0, which it cannot show."""
     ends = table["epsilon_to"].astype(float).fillna(table["epsilon"])
-    return ends.min() / 2, ends.max() * 1.3
+    return min(ends.min() / 2, 0.005), 1.3 * max(ends.max(), 1)
 
 
 def steps(ax: Axes, rows: pd.DataFrame, y: str) -> None:
@@ -44,7 +45,7 @@ def steps(ax: Axes, rows: pd.DataFrame, y: str) -> None:
             ax.stairs(value, edges, baseline=None, color=colour, lw=THICKNESS[name], zorder=2)
     ax.use_sticky_edges = False  # or the lowest step would lie on the frame
     ax.set(xscale="log", yscale="log", xlim=span(rows))
-    ax.xaxis.set_major_locator(LogLocator(numticks=6))
+    ax.xaxis.set_major_locator(LogLocator(10 if span(rows)[0] > 1e-4 else 100, numticks=12))
     ax.xaxis.set_major_formatter(FuncFormatter(lambda radius, _: number(radius)))
     ax.minorticks_off()
 
@@ -59,6 +60,9 @@ def error_and_count(table: pd.DataFrame, by: list[str], title: str, width: float
         steps(upper, rows, "error")
         steps(lower, rows, "samples")
         upper.axhline(rows["delta"].iloc[0], ls=":", color="black")
+        holds = (rows["epsilon_from"] <= paper.EPSILON) & (rows["epsilon_to"] > paper.EPSILON)
+        for error in rows["error"][holds & (rows["policy"] == "clustered")]:
+            upper.plot(paper.EPSILON, error, **DOT)
         for ax in upper, lower:
             for radius, (line, _) in MARKED_RADII.items():
                 ax.axvline(radius, ls=line, **GUIDE)
@@ -69,7 +73,8 @@ def error_and_count(table: pd.DataFrame, by: list[str], title: str, width: float
     keys = [Line2D([], [], color=POLICIES[name][0], lw=1.5, label=NAMES[name]) for name in NAMES]
     keys.append(Line2D([], [], ls=":", color="black", label="target error δ"))
     keys += [Line2D([], [], ls=line, label=label, **GUIDE) for line, label in MARKED_RADII.values()]
-    figure.legend(handles=keys, loc="outside lower center", ncols=2 if width == WIDTH else 5)
+    keys.append(Line2D([], [], ls="", label=f"its error at ε = {paper.EPSILON}", **DOT))
+    figure.legend(handles=keys, loc="outside lower center", ncols=2 if width == WIDTH else 3)
     figure.suptitle(title, fontsize=7.5)
     return figure
 

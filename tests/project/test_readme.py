@@ -16,7 +16,7 @@ ROWS = ledger.read(sorted(ROOT.glob("notebooks/[0-9]*.ipynb")))
 
 
 def six_counts():
-    lines = ["| Mean samples | The paper | Ours, fitted draw |", "|---|--:|--:|"]
+    lines = ["| Samples needed | The paper | Ours, fitted draw |", "|---|--:|--:|"]
     for _, row in pd.read_csv(FIGURES / "01_abr_figure/six_counts.csv").iterrows():
         ours = str(estimate(row, "ours")).removesuffix(" ± 0")
         lines.append(f"| {row.policy}, {row.family} | {row.paper:,.0f} | {ours} |")
@@ -26,8 +26,8 @@ def six_counts():
 def remedies():
     medians = pd.read_csv(FIGURES / "05_random_draws/remedy_medians.csv")
     names = {
-        "tuned radius": "The paper's, with a tuned radius",
-        "largest mean": "The paper's, with the largest mean",
+        "tuned radius": "The paper's, at its best safe radius",
+        "largest mean": "The paper's, with the largest mean as representative",
         "certified, auto": "**Certified**",
     }
     lines = ["| Test | Normal | Exponential |", "|---|--:|--:|"]
@@ -35,8 +35,6 @@ def remedies():
         rows = medians[medians.policy == policy].set_index("family")
         normal, exponential = (estimate(rows.loc[family], "median") for family in paper.FAMILIES)
         lines.append(f"| {name} | {normal} | {exponential} |")
-    normal, exponential = (paper.SAMPLES[family, "clustered"] for family in paper.FAMILIES)
-    lines.append(f"| What the paper reports for its draw | {normal:.0f} | {exponential:.0f} |")
     return "\n".join(lines)
 
 
@@ -56,8 +54,9 @@ def test_a_table_repeats_the_results(table):
 
 def test_the_search_is_as_the_first_finding_says():
     found = pd.read_csv(FIGURES / "08_one_draw/one_draw.csv")
-    assert (found.keeps_delta & (found.factor <= 1.5)).sum() == 1
-    assert "Just one comes within a factor of 1.5" in PROSE
+    near = found[found.factor <= 1.5]
+    assert f"about {5 * round(len(near) / 5)} come within a factor of 1.5 of all six" in PROSE
+    assert near.keeps_delta.sum() == 1
 
 
 def test_the_radii_are_as_the_second_finding_says():
@@ -72,8 +71,8 @@ def test_the_radii_are_as_the_second_finding_says():
     assert "at 0.08, with exponential samples, the test is wrong nearly half the time" in PROSE
 
     others = pd.read_csv(FIGURES / "05_random_draws/draws_error.csv").query("policy == 'clustered'")
-    assert (others.error <= paper.DELTA).mean() < 0.02
-    assert f"On {others.draw.nunique()} other draws, ε = 0.1 almost never keeps" in PROSE
+    assert (others.error > paper.DELTA).all()
+    assert f"On {others.draw.nunique()} other draws, ε = 0.1 never kept" in PROSE
 
 
 def test_the_repair_is_the_line_of_the_reference():
@@ -95,4 +94,5 @@ def test_the_findings_have_no_other_numbers_than_the_ledgers():
 
     findings = README.partition("## What we found")[2].partition("## Which claims hold")[0]
     prose = re.sub(r"^[|<#].*|\]\(.*?\)", "", findings, flags=re.M)
-    assert numbers(prose) and numbers(prose) <= numbers(ledger.render(ROWS, ".")) | {"16", "0.08"}
+    given = {f"{n:.0f}" for n in (paper.H, *paper.SAMPLES.values())} | {"0.08", "75"}  # see above
+    assert numbers(prose) and numbers(prose) <= numbers(ledger.render(ROWS, ".")) | given

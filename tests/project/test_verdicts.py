@@ -21,7 +21,13 @@ WORDS = {"gist": "It matters.", "why": "It fails in\n  our example."}
 def rows(monkeypatch):
     """What a notebook would hand to the ledger."""
     shown = []
-    monkeypatch.setattr(claims, "say", lambda text, ledger: shown.append(ledger | {"text": text}))
+
+    def say(text, ledger=None):
+        if ledger:
+            shown.append(ledger | {"text": ""})
+        shown[-1]["text"] += text
+
+    monkeypatch.setattr(claims, "say", say)
     return shown
 
 
@@ -46,7 +52,7 @@ def test_evidence_that_fails_or_is_empty_takes_the_verdict_and_its_words_away(ro
 def test_a_claim_is_not_tested_outside_its_setting(rows, holds):
     facts = {"evidence": {"it is so": holds}, "setting": {"the fitted draw": False}}
     claims.claim(1, "A claim.", where="here", verdict="agrees", **facts, **WORDS)
-    assert rows[0]["text"].endswith("**Not tested.** This claim needs the fitted draw. ")
+    assert rows[0]["text"].endswith("**Not tested.** This claim needs the fitted draw.")
 
 
 def test_a_measurement_must_miss_by_three_standard_errors():
@@ -55,7 +61,10 @@ def test_a_measurement_must_miss_by_three_standard_errors():
     assert claims.exceeds(table, "error", 1).tolist() == [False, True, False]
 
 
-@pytest.mark.parametrize(("means", "verdict"), [("[10, 11]", "partly"), ("[10, 30]", "undecided")])
+@pytest.mark.parametrize(
+    ("means", "verdict"),
+    [("[10, 11]", "partly"), ("[10, 30]", "undecided"), ("[2, 2.3]", "undecided")],
+)
 def test_a_counterexample_that_fails_does_not_endorse_the_theorem(rows, means, verdict):
     cells = nbformat.read(ROOT / "notebooks/02_sample_counts.ipynb", 4).cells
     parameters, imports, *rest = (cell.source for cell in cells if cell.cell_type == "code")
