@@ -26,9 +26,9 @@ def six_counts():
 def remedies():
     medians = pd.read_csv(FIGURES / "05_random_draws/remedy_medians.csv")
     names = {
-        "tuned radius": "The paper's, at its best safe radius",
-        "largest mean": "The paper's, with the largest mean as representative",
-        "certified, auto": "**Certified**",
+        "tuned radius": "The paper's test, at its best safe radius",
+        "largest mean": "The paper's test, with the largest mean as representative",
+        "certified, auto": '**The certified test**, with `"auto"`',
     }
     lines = ["| Test | Normal | Exponential |", "|---|--:|--:|"]
     for policy, name in names.items():
