@@ -146,8 +146,8 @@ def test_actions_that_cannot_help_are_not_repeated_for_ever(delta):
 def test_a_run_is_not_exhausted_while_an_action_can_still_exclude_a_rival():
     """Action 1 leaves 0 and 1 tied for ever. Each sample of action 0 divides 2's odds by 9."""
     problem = Problem([Bernoulli([0.1, 0.1, 0.9]), Normal([0, 1, 0])], max_uses=[None, 1])
-    test = run_live(Lookahead(), problem, 0.01, lambda action: 0.5 * (action == 1))
-    assert test.exhausted and test.history.count((0, 0)) == 2  # as 1/163 < δ < 1/19
+    test = run_live(Lookahead(), problem, 0.01, lambda action: 0, history=[(1, 0.5)])
+    assert test.exhausted and test.samples == 1 + 2  # as 1/163 < δ < 1/19
 
 
 def test_a_skip_lasts_and_survives_in_the_history():

@@ -20,15 +20,15 @@ from mshst.simulation.rare_errors.sequential import run_twice
 from mshst.simulation.staged import StageRuns
 
 DELTA, LONGEST = 0.1, 3  # the longest path has this many samples
-FAR_APART = [
-    [0.9999889, 1e-5, 1e-7, 1e-6],
-    [1e-5, 0.9998899, 1e-4, 1e-7],
-    [0.01, 1e-6, 0.889999, 0.1],
+FAR_APART = [  # every outcome but the last decides at once
+    [0.9999888, 1e-5, 1e-7, 1e-6, 1e-7],
+    [1e-5, 0.9998897, 1e-4, 1e-7, 2e-7],
+    [0.01, 1e-6, 0.8899986, 0.1, 4e-7],
 ]
 WITH_A_ZERO = [
-    [0.9898999, 0.01, 1e-4, 1e-7],
-    [1e-5, 0.98989, 0.01, 1e-4],
-    [1e-5, 0, 0.9999899, 1e-7],
+    [0.9898998, 0.01, 1e-4, 1e-7, 1e-7],
+    [1e-5, 0.9898898, 0.01, 1e-4, 2e-7],
+    [1e-5, 0, 0.9999895, 1e-7, 4e-7],
 ]
 CLUSTERED = [[0.9, 0.08, 0.02], [0.8, 0.15, 0.05], [0.1, 0.8, 0.1], [0.02, 0.08, 0.9]]
 SHARES, TRUTH = np.array([1, 2, 3]) / 6, np.repeat([0, 1, 2], [12, 24, 36])
