@@ -10,7 +10,6 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from ..._support import Array
-from ..._support.cache import remembered
 from ...families import Exponential, Normal
 from ...policy import StagePolicy
 from ...problem import Problem
@@ -20,7 +19,7 @@ from ..trials.scan import patience
 from ..trials.sequential import summable_family
 
 LONG = 10  # a stage that spends this many times as much as a whole run can hide in a rare error
-TOLERATED = 0.1  # a relative bias of this over √trials is well within a standard error
+NEGLIGIBLE = 0.1  # a relative bias of this over √trials is well within a standard error
 MOST_SCANNED = 1e8  # samples that the continuations of a stage may draw one by one
 LOG_TINY = -700.0  # stands in for log 0 when contestants are ranked
 
@@ -48,7 +47,7 @@ def aftermath(problem: Problem, policy: StagePolicy, delta: float, trials: Array
 
     usual[1:] = usual[1:] @ problem.prior[:, None]  # these two are reported only as averages
     bounds = 1.0 if policy.fixed_sample_size else error_bounds(problem, policy, delta)
-    shows = after > TOLERATED / np.sqrt(trials) * usual / np.maximum(bounds, 1e-200)
+    shows = after > NEGLIGIBLE / np.sqrt(trials) * usual / np.maximum(bounds, 1e-200)
     matters = shows & (after > LONG * usual)
     if is_affordable:
         return Aftermath(bool(matters.any()), np.zeros(count))
@@ -60,19 +59,15 @@ def _lengths(stage: Any, policy: StagePolicy, gamma: float, trials: float) -> tu
     if policy.fixed_sample_size:
         n = stage.size(gamma)
         return np.full(len(stage.cluster_of), float(n)), at_once(stage, n)
-    lengths = _sequential_lengths(stage, gamma)
-    can_scan = lengths.max() < min(MOST_SCANNED / trials, patience(stage, gamma))
-    is_first = len(stage.alive) == len(lengths)  # so that no truth has been eliminated
-    return lengths, is_first or can_scan or summable_family(stage, gamma) is not None
-
-
-@remembered
-def _sequential_lengths(theory: StageTheory, gamma: float) -> Array:
-    lengths, own = np.zeros(len(theory.cluster_of)), theory.duration(gamma)
-    lengths[theory.alive] = own
-    if len(eliminated := np.flatnonzero(theory.cluster_of < 0)):
-        lengths[eliminated] = np.maximum(_length_under(theory, eliminated, gamma), own.max())
-    return lengths
+    own = stage.duration(gamma)
+    lengths, eliminated = np.zeros(len(stage.cluster_of)), np.flatnonzero(stage.cluster_of < 0)
+    lengths[stage.alive] = own
+    if not len(eliminated):
+        return lengths, True
+    lengths[eliminated] = np.maximum(_length_under(stage, eliminated, gamma), own.max())
+    longest = lengths.max()
+    can_scan = longest < min(MOST_SCANNED / trials, patience(stage, gamma))
+    return lengths, can_scan or summable_family(stage, gamma) is not None
 
 
 def _length_under(theory: StageTheory, truths: Array, gamma: float) -> Array:
