@@ -16,7 +16,7 @@ from ..policy import Policy, StagePolicy, check_call
 from ..problem import Problem
 from ..theory import StageTheory, threshold
 from .floor import check_pairs, floor
-from .forecast import Forecast, forecast_fixed, forecast_sequential
+from .forecast import forecast_fixed, forecast_sequential
 from .report import Audit, Rivalry
 
 
@@ -49,16 +49,10 @@ def audit(problem: Problem, policy: Policy, delta: float, *, max_work: float = M
     found = [f"action {a}: kl disagrees with the samples, so the audit may too" for a in suspects]
     for message in [*policy.plan_warnings(problem), *found]:
         warnings.warn(message, stacklevel=2)
-    gamma, worst, forecasts = threshold(problem, delta), None, []
+    stages, worst = _table(problem, policy, threshold(problem, delta)), None
     if isinstance(policy, StagePolicy):
-        analysed = list(policy.stages(problem).values())
-        if policy.fixed_sample_size:
-            forecasts = [forecast_fixed(stage, gamma) for stage in analysed]
-        else:
-            forecasts = [forecast_sequential(stage, gamma) for stage in analysed]
-            worst = _worst(analysed)
-    stages = _table(forecasts)
-    if forecasts:
+        if not policy.fixed_sample_size:
+            worst = _worst(list(policy.stages(problem).values()))
         samples = np.bincount(stages["truth"], stages["samples"])
         bounds = np.minimum(np.bincount(stages["truth"], stages["error_bound"]), 1)
         bound = min(float(problem.prior @ bounds), 1.0)
@@ -86,11 +80,15 @@ def _adaptive(problem: Problem, policy: Any, delta: float) -> tuple[float, Array
     return bound, bounds, np.maximum(least, takes_a_sample)
 
 
-def _table(forecasts: list[Forecast]) -> pd.DataFrame:
+def _table(problem: Problem, policy: Policy, gamma: float) -> pd.DataFrame:
+    """A row for each stage and alive truth; none for a policy without stages."""
     parts = [np.empty((5, 0))]
-    for number, (stage, samples, bound) in enumerate(forecasts, 1):
-        columns = number, stage.action, stage.alive, samples, np.minimum(bound, 1)
-        parts.append(np.array(np.broadcast_arrays(*columns)))
+    if isinstance(policy, StagePolicy):
+        forecast = forecast_fixed if policy.fixed_sample_size else forecast_sequential
+        for number, each in enumerate(policy.stages(problem).values(), 1):
+            samples, bound = forecast(each, gamma)
+            columns = number, each.stage.action, each.alive, samples, np.minimum(bound, 1)
+            parts.append(np.array(np.broadcast_arrays(*columns)))
     table = pd.DataFrame(
         np.hstack(parts).T, columns=["stage", "action", "truth", "samples", "error_bound"]
     )

@@ -1,41 +1,30 @@
 """Each stage's predicted length and error bound, under each of its alive hypotheses."""
 
-from typing import NamedTuple
-
 import numpy as np
 
 from .._support import Array
 from ..families import Exponential, Normal
 from ..families.base import CHUNK
 from ..gjl import FixedStage
-from ..plan import Stage
 from ..theory import StageTheory
 from .gjl_error import exact_winners
 
 
-class Forecast(NamedTuple):
-    """A stage without simulation."""
-
-    stage: Stage
-    samples: Array
-    error_bound: Array
-
-
-def forecast_fixed(fixed: FixedStage, gamma: float) -> Forecast:
+def forecast_fixed(fixed: FixedStage, gamma: float) -> tuple[Array, Array]:
     """GJL's count, with its exact error, or 1 where no formula gives that."""
     n, each = fixed.size(gamma), np.ones(len(fixed.alive))
     wrong = exact_winners(fixed, n)
     bound = each if wrong is None else wrong.sum(axis=1)[fixed.cluster_of[fixed.alive]]
-    return Forecast(fixed.stage, float(n) * each, bound)
+    return float(n) * each, bound
 
 
-def forecast_sequential(theory: StageTheory, gamma: float) -> Forecast:
+def forecast_sequential(theory: StageTheory, gamma: float) -> tuple[Array, Array]:
     """Theorem 1's length, but at least one sample, and at least the wait for a decisive one."""
     samples = theory.samples(gamma).clip(1)
     if not isinstance(theory.family, Normal | Exponential):  # their evidence comes steadily
         wait = np.maximum.reduceat(_waits(theory, gamma), theory.rivals.starts)
         samples = np.maximum(samples, wait)
-    return Forecast(theory.stage, samples, theory.error_bound(gamma))
+    return samples, theory.error_bound(gamma)
 
 
 def _waits(theory: StageTheory, gamma: float) -> Array:

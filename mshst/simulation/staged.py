@@ -6,6 +6,7 @@ import numpy as np
 from numpy.random import Generator
 
 from .._support import Array
+from ..gjl import FixedStage
 from ..plan import Stage
 from ..policy import StagePolicy
 from ..problem import Problem
@@ -38,11 +39,6 @@ class StageRuns:
         self.problem, self.shares, self._continues = problem, shares, continues
         self.gamma, self.analysed = threshold(problem, delta), policy.stages(problem)
         self.stages = [each.stage for each in self.analysed.values()]
-        self._fixed = {
-            alive: FixedRuns(each, self.gamma, shares)
-            for alive, each in self.analysed.items()
-            if policy.fixed_sample_size
-        }
         # A run counts for other truths too, where earlier stages have not told them apart.
         self._untouched = {self.stages[0].alive}
         for stage in self.stages:
@@ -103,9 +99,9 @@ class StageRuns:
 
     def _run_stage(self, stage: Stage, rng: Generator, truth: Array) -> StageRun:
         """Run a stage for each of these truths, and weigh its errors."""
-        if self._fixed:
-            return self._fixed[stage.alive].run(rng, truth)
         theory = self.analysed[stage.alive]
+        if isinstance(theory, FixedStage):
+            return FixedRuns(theory, self.gamma, self.shares).run(rng, truth)
         if stage.alive in self._untouched and theory.is_exact.all() and not self._continues:
             return run_for_all_truths(theory, self.gamma, self.shares, rng, truth)
         return run_twice(theory, self.gamma, rng, truth)

@@ -19,7 +19,7 @@ from ..trials.scan import patience
 from ..trials.sequential import summable_family
 
 LONG = 10  # a stage that spends this many times as much as a whole run can hide in a rare error
-NEGLIGIBLE = 0.1  # a relative bias of this over √trials is well within a standard error
+TOLERATED = 0.1  # a relative bias of this over √trials is well within a standard error
 MOST_SCANNED = 1e8  # samples that the continuations of a stage may draw one by one
 LOG_TINY = -700.0  # stands in for log 0 when contestants are ranked
 
@@ -47,7 +47,7 @@ def aftermath(problem: Problem, policy: StagePolicy, delta: float, trials: Array
 
     usual[1:] = usual[1:] @ problem.prior[:, None]  # these two are reported only as averages
     bounds = 1.0 if policy.fixed_sample_size else error_bounds(problem, policy, delta)
-    shows = after > NEGLIGIBLE / np.sqrt(trials) * usual / np.maximum(bounds, 1e-200)
+    shows = after > TOLERATED / np.sqrt(trials) * usual / np.maximum(bounds, 1e-200)
     matters = shows & (after > LONG * usual)
     if is_affordable:
         return Aftermath(bool(matters.any()), np.zeros(count))

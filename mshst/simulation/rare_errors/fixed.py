@@ -1,7 +1,5 @@
 """The chance that a stage of GJL eliminates the truth."""
 
-from functools import cached_property
-
 import numpy as np
 from numpy.random import Generator
 from scipy.special import logsumexp, softmax
@@ -41,15 +39,11 @@ class FixedRuns:
 
     def _exact_mistakes(self, rng: Generator, truth: Array) -> Mistakes:
         """Each trial's exact error, which goes to a wrong winner drawn at random."""
-        own, error = self.fixed.cluster_of[truth], self._wrong_winners.sum(axis=1)
-        trials = np.flatnonzero((own >= 0) & (error[own] > 0))
-        return Mistakes(trials, pick(rng, self._wrong_winners, own[trials]), error[own[trials]])
-
-    @cached_property
-    def _wrong_winners(self) -> Array:
         chances = exact_winners(self.fixed, self.n)
         assert chances is not None
-        return chances
+        own, error = self.fixed.cluster_of[truth], chances.sum(axis=1)
+        trials = np.flatnonzero((own >= 0) & (error[own] > 0))
+        return Mistakes(trials, pick(rng, chances, own[trials]), error[own[trials]])
 
     def _run_twice(
         self, family: Categorical, rng: Generator, truth: Array
