@@ -63,8 +63,7 @@ class Summable(Tiltable):
 
     def sum_log_ratio(self, j: Array, k: Array, n: Array, total: Array) -> Array:
         """L_jk after n samples with this total."""
-        tabled = len(self) ** 2 < np.broadcast(j, k).size
-        origin, step, drift = self._all_lines[:, j, k] if tabled else self.ratio_line(j, k)
+        origin, step, drift = self.ratio_line(j, k)
         surplus = total - n * origin
         with np.errstate(invalid="ignore"):  # a constant law has an infinite natural parameter
             return np.where(surplus == 0, 0, step * surplus) + n * drift
@@ -81,10 +80,6 @@ class Summable(Tiltable):
         with np.errstate(invalid="ignore"):
             step = self.natural_parameter[j] - self.natural_parameter[k]
         return origin, step, np.where(from_j, forward, -backward)
-
-    @cached_property
-    def _all_lines(self) -> Array:
-        return np.array(self.ratio_line(*np.indices((len(self), len(self)))))
 
     def weigh_observation(self, observation: Any) -> tuple[Any, Array]:
         if not isinstance(observation, float) or not abs(observation) < 1e100:

@@ -116,6 +116,13 @@ def test_a_simulation_has_both_tails():
     assert abs(result.error.value - expected) < Z * result.error.stderr + 1e-3 * expected
 
 
+@pytest.mark.parametrize("rates", [[1e9, 1e9 + 1e4], [1e12 - 1e6, 1e12]])
+def test_a_simulation_of_a_sum_too_long_to_draw_still_has_the_exact_error(rates):
+    result = mshst.simulate(mshst.Problem([mshst.Poisson(rates)]), mshst.GJL(), 1e-300, 100)
+    z = np.ptp(rates) / 2 * np.sqrt(result.samples.value / np.array(rates))
+    assert result.error.value == pytest.approx(special.ndtr(-z).mean(), rel=1e-2, abs=0)
+
+
 @given(st.floats(0, 28), st.floats(-30, 30).filter(lambda z: abs(z) > 1e-200))
 def test_gamma_tails_of_any_large_shape(digits, z):
     shape = 1e4 + 10**digits

@@ -131,10 +131,11 @@ def test_poisson_laws_far_apart(policy):
 )
 def test_errors_unlike_any_run_under_the_rival(policy, table):
     family = Categorical(table) if len(table[0]) > 2 else Bernoulli(np.array(table)[:, 1])
-    rows = simulate(Problem([family]), policy, 1e-8).by_hypothesis
-    errors, _ = exact.table_test(table, exact.threshold_rule(1e-8))
-    for row, error in zip(rows.itertuples(), errors):
+    rows = simulate(Problem([family]), policy, 1e-8, 20_000).by_hypothesis
+    errors, counts = exact.table_test(table, exact.threshold_rule(1e-8))
+    for row, error, samples in zip(rows.itertuples(), errors, counts):
         assert_agrees((row.error, row.error_stderr), error, precision=0.15)
+        assert_agrees((row.samples, row.samples_stderr), samples, 1e-9)
 
 
 @pytest.mark.parametrize(

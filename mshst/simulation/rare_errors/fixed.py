@@ -26,21 +26,20 @@ class FixedRuns:
     def run(self, rng: Generator, truth: Array) -> StageRun:
         """Run the stage for each of these truths, in the quickest way that its family allows."""
         fixed, samples = self.fixed, np.full(len(truth), float(self.n))
-        if at_once(fixed, self.n):
-            if isinstance(fixed.family, Summable):
-                winner = by_sums(fixed, float(self.n), fixed.family, rng, truth)
-                return StageRun(samples, winner, self._exact_mistakes(rng, truth))
-            if isinstance(fixed.family, Categorical):
-                return StageRun(samples, *self._run_twice(fixed.family, rng, truth))
-        winner, log_f = by_samples(fixed, self.n, rng, truth)
+        if isinstance(fixed.family, Categorical) and at_once(fixed, self.n):
+            return StageRun(samples, *self._run_twice(fixed.family, rng, truth))
+        if isinstance(fixed.family, Summable) and at_once(fixed, self.n):
+            winner = by_sums(fixed, float(self.n), fixed.family, rng, truth)
+        else:
+            winner, log_f = by_samples(fixed, self.n, rng, truth)
+        if (chances := exact_winners(fixed, self.n)) is not None:  # always so for by_sums
+            return StageRun(samples, winner, self._exact_mistakes(chances, rng, truth))
         weights = balance_weights(log_f, log_f + np.log(self.shares[fixed.alive]))
         lost = fixed.cluster_of[fixed.alive] != winner[:, None]
         return StageRun(samples, winner, NO_MISTAKES, np.where(lost, weights, 0))
 
-    def _exact_mistakes(self, rng: Generator, truth: Array) -> Mistakes:
+    def _exact_mistakes(self, chances: Array, rng: Generator, truth: Array) -> Mistakes:
         """Each trial's exact error, which goes to a wrong winner drawn at random."""
-        chances = exact_winners(self.fixed, self.n)
-        assert chances is not None
         own, error = self.fixed.cluster_of[truth], chances.sum(axis=1)
         trials = np.flatnonzero((own >= 0) & (error[own] > 0))
         return Mistakes(trials, pick(rng, chances, own[trials]), error[own[trials]])
