@@ -46,6 +46,7 @@ help: ## List the targets
 
 check: $(READY) ## Repeat the paper's experiment with one plain file (PARAMS="--draw 14")
 	@$(PY) -m mshst.reference $(PARAMS)
+	@printf '\nWith make, options go in PARAMS: make check PARAMS="--draw 14"\n'
 
 # JOBS notebooks run at a time, unless make passes on its own -j. So each keeps to one process.
 JOBS := 2
