@@ -9,7 +9,7 @@ import pandas as pd
 import mshst
 from mshst import reference
 
-MOST_HYPOTHESES = 48  # with more, measuring every plan would take hours, and a grid stands in
+MOST_HYPOTHESES = 48  # with more, measuring every plan takes too long, and a grid stands in
 GRID = np.geomspace(0.001, 1, 10).tolist()
 
 
