@@ -61,7 +61,7 @@ def test_labelled_outcomes_are_read_by_their_labels():
     assert Categorical(table.set_axis([1, 0], axis=1)).p[0].tolist() == [0.1, 0.9]
     rows = [pd.Series(list(seen)).value_counts(normalize=True) for seen in ("gggr", "r", "rrrg")]
     assert Categorical(rows, categories=["g", "r"]).p[:, 0].tolist() == [0.75, 0, 0.25]
-    with pytest.warns(UserWarning, match="categories=p.columns"):
+    with pytest.warns(UserWarning, match=r"categories=\[1, 2\]"):
         Categorical(table.set_axis([1, 2], axis=1))
     with pytest.raises(ValueError, match="p has the columns"):
         Categorical(table, categories=["red", "green"])
