@@ -96,7 +96,7 @@ class AdaptiveTest(LiveTest):
         return bool(self._policy.decide_runs(self.problem, self._run.loglik, stricter)[0] < 0)
 
     def set_aside(self, action: int) -> None:
-        if not self._policy.honours_limits:
+        if not self.can_skip:
             return super().set_aside(action)
         run = self._run.rows(np.zeros(1, dtype=int))
         run.uses_left[0, action] = 0

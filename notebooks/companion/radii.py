@@ -5,12 +5,18 @@ from itertools import groupby, pairwise
 
 import numpy as np
 import pandas as pd
+from numpy.typing import NDArray
 
 import mshst
 from mshst import reference
 
 MOST_HYPOTHESES = 48  # with more, measuring every plan takes too long, and a grid stands in
 GRID = np.geomspace(0.001, 1, 10).tolist()
+
+
+def gaps(n_hypotheses: int, draw: int) -> NDArray[np.float64]:
+    """The gaps between neighbouring means, a row per action. Only at those do clusters change."""
+    return np.diff(np.sort(reference.paper_means(n_hypotheses, draw).T))
 
 
 def plans(n_hypotheses: int, draw: int, given: Sequence[float] = ()) -> pd.DataFrame:
@@ -22,9 +28,8 @@ def plans(n_hypotheses: int, draw: int, given: Sequence[float] = ()) -> pd.DataF
     if given or n_hypotheses > MOST_HYPOTHESES:
         return pd.DataFrame({"epsilon": given or GRID, "epsilon_from": None, "epsilon_to": None})
 
-    # The clusters change only where ε passes the gap between two neighbouring means of an action.
-    gaps = np.diff(np.sort(reference.paper_means(n_hypotheses, draw), axis=0), axis=0)
-    between_gaps = pairwise([0, *np.unique(gaps.round(12))])  # equal but for rounding, they are one
+    distinct = np.unique(gaps(n_hypotheses, draw).round(12))  # equal but for rounding, they are one
+    between_gaps = pairwise([0, *distinct])
     problem = mshst.paper_problem(n_hypotheses=n_hypotheses, draw=draw)
 
     rows = []

@@ -20,7 +20,6 @@ from typing import Any
 import numpy as np
 
 import mshst
-from mshst.clusters import distances_of
 
 from .large import estimates, tables
 from .timing import Rows, peak_bytes, seconds
@@ -78,14 +77,10 @@ def trials() -> Rows:
     yield "Peak memory for each further trial", f"{extra:.0f} bytes"
 
 
-def _radius_of_each_plan(problem: mshst.Problem) -> list[float]:
-    heights = np.unique(distances_of(problem, "parameters").joins[1])
-    radii = [0.0, *((heights[1:] + heights[:-1]) / 2).tolist()]
-    return list({tuple(mshst.MultiStage(r).plan(problem)): r for r in radii}.values())
-
-
 def sweep() -> Rows:
-    radii = _radius_of_each_plan(mshst.paper_problem(draw=3))
+    from companion.radii import plans  # only here, or Matplotlib would count in the peak memory
+
+    radii = plans(n_hypotheses=16, draw=3)["epsilon"].tolist()
 
     def run(problems: list[mshst.Problem]) -> None:
         with warnings.catch_warnings(action="ignore"):  # that some errors rest on few trials
