@@ -1,4 +1,4 @@
-"""What the notebooks share: checking parameters, drawing and saving, and the search for a draw."""
+"""What the notebooks share: checking parameters, drawing and saving, and their searches."""
 
 import matplotlib as mpl
 

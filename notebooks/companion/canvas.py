@@ -2,7 +2,6 @@
 
 import base64
 import io
-from collections.abc import Sequence
 from pathlib import Path
 from typing import Any
 
@@ -19,7 +18,7 @@ from .report import write_csv
 
 DPI = 300  # of the PNG files
 ACCENT = POLICIES["clustered"][0]
-WRONG = POLICIES["posterior greedy"][0]
+TRUTH = POLICIES["posterior greedy"][0]
 LITERAL: Any = {"fontsize": 7, "parse_math": False}  # a user's name is never mathematics
 
 
@@ -33,7 +32,7 @@ def blank(width: float, height: float, caption: str = "") -> Figure:
 
 def headed(figure: Figure, caption: str) -> Figure:
     """Put a caption above a figure that lays itself out."""
-    figure.set_figheight(figure.get_figheight() + 0.18)
+    figure.set_figheight(figure.get_figheight() + 0.18 + 0.12 * caption.count("\n"))
     figure.suptitle(caption, **LITERAL)
     return figure
 
@@ -54,15 +53,16 @@ def png(figure: Figure) -> bytes:
 
 
 def display_png(
-    picture: bytes, alt: str, preferred: dict[str, Any] | None = None, files: Sequence[str] = ()
+    picture: bytes, alt: str, preferred: dict[str, Any] | None = None, **for_gallery: Any
 ) -> None:
     """Show a picture with its alt text. A viewer that can show `preferred` shows that instead.
 
-    The gallery, figures/README.md, lists each picture that names its `files`, the PNG first.
+    The gallery, figures/README.md, lists each picture that has a `finding` and names its `files`,
+    the PNG first.
     """
     alt = " ".join(alt.split())
     bundle = {"image/png": base64.b64encode(picture).decode(), "text/plain": alt}
-    metadata = {"image/png": {"alt": alt}} | ({"files": list(files)} if files else {})
+    metadata = {"image/png": {"alt": alt}} | for_gallery
     display(bundle | (preferred or {}), metadata=metadata, raw=True)
 
 
@@ -71,10 +71,18 @@ def sketch(figure: Figure, *, alt: str) -> None:
     display_png(png(figure), alt)
 
 
-def save(figure: Figure, path: Path, table: pd.DataFrame | None = None, *, alt: str = "") -> None:
+def save(
+    figure: Figure,
+    path: Path,
+    table: pd.DataFrame | None = None,
+    *,
+    alt: str = "",
+    finding: str = "",
+) -> None:
     """Write a figure as PNG and PDF, with the table behind it as CSV, and show it.
 
-    `alt` describes the picture for a reader who cannot see it.
+    `alt` describes the picture for a reader who cannot see it. `finding` says what it shows with
+    the default parameters, and appears only in the gallery.
     """
     path.parent.mkdir(parents=True, exist_ok=True)
     if table is not None:
@@ -86,7 +94,8 @@ def save(figure: Figure, path: Path, table: pd.DataFrame | None = None, *, alt: 
     picture = _scaled(path.with_suffix(".png"), figure.dpi / DPI)
     plt.close(figure)
     kinds = ["png", "pdf"] if table is None else ["png", "pdf", "csv"]
-    display_png(picture, alt, files=[f"{path.name}.{kind}" for kind in kinds])
+    files = [f"{path.name}.{kind}" for kind in kinds]
+    display_png(picture, alt, files=files, finding=" ".join(finding.split()))
 
 
 def _scaled(path: Path, factor: float) -> bytes:

@@ -1,4 +1,4 @@
-"""The list of every radius, and the remedies that notebook 05 tries."""
+"""The list of every radius, and the largest mean as a representative."""
 
 from functools import partial
 
@@ -9,13 +9,9 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import mshst
-from companion import radii
-from helpers import ROOT, functions_of
+from companion import largest_mean, paper, radii
+from helpers import ROOT
 from mshst import reference
-
-REMEDY = functions_of(
-    "05_random_draws", "run_with_largest_means", "is_guaranteed", reference=reference
-)
 
 
 def plain_plan(means, radius):
@@ -33,7 +29,8 @@ def plain_plan(means, radius):
 @settings(max_examples=8, deadline=None, derandomize=True)
 @given(size=st.integers(2, 5), draw=st.integers(0, 10**6))
 def test_a_plan_holds_from_one_end_of_its_range_to_the_other_and_no_further(size, draw):
-    means, plans = reference.paper_means(size, draw), radii.plans(size, draw)
+    means = reference.paper_means(size, draw)
+    plans = radii.plans(paper.problem("normal", means))
     assert plans.epsilon_from.tolist() == [0, *plans.epsilon_to[:-1]]
     before = None
     for middle, low, high in plans.itertuples(index=False):
@@ -44,15 +41,15 @@ def test_a_plan_holds_from_one_end_of_its_range_to_the_other_and_no_further(size
 
 
 def test_given_radii_replace_the_list_and_a_large_problem_gets_a_grid():
-    listed = radii.plans(16, 14, [0.1, 0.2])
+    listed = radii.plans(mshst.paper_problem(), [0.1, 0.2])
     assert listed.epsilon.tolist() == [0.1, 0.2] and listed.epsilon_to.isna().all()
-    assert len(radii.plans(1000, 14)) == 10
+    assert len(radii.plans(mshst.paper_problem(n_hypotheses=100))) == 10
 
 
 def test_the_figures_table_has_a_row_for_each_plan_and_test():
     table = pd.read_csv(ROOT / "figures/03_error_probability/error_vs_epsilon.csv")
     sizes = table.groupby(["draw", "family", "policy"]).size()
-    assert sizes["draw 14"].tolist() == [len(radii.plans(16, 14))] * 4
+    assert sizes["draw 14"].tolist() == [len(radii.plans(mshst.paper_problem(draw=14)))] * 4
 
 
 @pytest.mark.parametrize("family", ["normal", "exponential"])
@@ -64,7 +61,7 @@ def test_the_largest_mean_is_algorithm_1_with_the_hypotheses_numbered_downwards(
         return reference.choose_action(means, labels, np.array(alive))
 
     for truth in range(len(means)):
-        ours = partial(REMEDY["run_with_largest_means"], means, choose_action)
+        ours = partial(largest_mean.run, means, choose_action)
         theirs = partial(reference.multistage, means, labels)
         one, other = (
             run(family, truth, 1e-3, np.random.default_rng(truth)) for run in (ours, theirs)
@@ -81,4 +78,4 @@ def test_the_guarantee_is_lundbergs_exponent_of_at_least_1(size, draw, radius):
         for own in clusters:
             k, rivals = own.max(), [other.max() for other in clusters if other is not own]
             exponents += [(j + k - 2 * i) / (j - k) for i in own for j in rivals]
-    assert REMEDY["is_guaranteed"](problem, radius) == (min(exponents) > 1 - 1e-9)
+    assert largest_mean.is_guaranteed(problem, radius) == (min(exponents) > 1 - 1e-9)

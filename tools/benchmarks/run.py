@@ -80,7 +80,7 @@ def trials() -> Rows:
 def sweep() -> Rows:
     from companion.radii import plans  # only here, or Matplotlib would count in the peak memory
 
-    radii = plans(n_hypotheses=16, draw=3)["epsilon"].tolist()
+    radii = plans(mshst.paper_problem(draw=3))["epsilon"].tolist()
 
     def run(problems: list[mshst.Problem]) -> None:
         with warnings.catch_warnings(action="ignore"):  # that some errors rest on few trials

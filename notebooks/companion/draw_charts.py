@@ -1,0 +1,75 @@
+"""Charts with a dot for each draw of the means."""
+
+from collections.abc import Mapping
+from typing import Any
+
+import matplotlib.pyplot as plt
+import numpy as np
+import pandas as pd
+from matplotlib.figure import Figure
+
+from mshst.plotting import POLICIES
+
+from .canvas import ACCENT
+from .charts import LABELS
+from .report import number
+
+# Each cloud's label, and its distance in points from the middle of the cloud.
+CLOUDS = {
+    "GJL": ("GJL", (22, 14)),
+    "unclustered": ("the paper's test, no clusters", (32, -5)),
+    "clustered": ("the paper's test,\nε = {epsilon:g}", (20, 0)),
+    "certified": ("our repair, ε = {epsilon:g}", (10, -17)),
+    "certified, auto": ("our repair, at its own choice of ε", (4, -28)),
+}
+COLOURS = {
+    **{name: colour for name, (colour, _) in POLICIES.items()},
+    **dict.fromkeys(["tuned radius", "tuned radius and threshold", "largest mean"], ACCENT),
+    **dict.fromkeys(["actions at random", "actions in turn"], "0.5"),
+}
+STAR: Any = {"marker": "*", "ls": "", "mfc": "white", "mec": "black", "ms": 8, "mew": 0.7}
+
+
+def clouds(
+    table: pd.DataFrame, epsilon: float, delta: float, papers: Mapping[tuple[str, str], float]
+) -> Figure:
+    """Each test's error against its samples, with a line at δ and on it the paper's counts."""
+    figure, axes = plt.subplots(2, sharex=True, sharey=True, figsize=(4.4, 4.8))
+    for ax, (family, rows) in zip(axes, table.groupby("family", sort=False)):
+        ax.axhline(delta, color="black", ls=":")
+        where: Any = {"transform": ax.get_yaxis_transform(), "ha": "right", "va": "bottom"}
+        ax.text(1, 1.3 * delta, f"target δ = {number(delta)}", size=7, **where)
+        for policy, own in rows.groupby("policy", sort=False):
+            colour, (label, offset) = COLOURS[policy], CLOUDS[policy]
+            ax.plot(own["samples"], own["error"], ".", color=colour, ms=3, mew=0, alpha=0.7)
+            middle = own["samples"].median(), own["error"].median()
+            line = {"arrowstyle": "-", "color": colour, "lw": 0.5, "relpos": (0, 0.5)}
+            style: Any = {"textcoords": "offset points", "va": "center", "arrowprops": line}
+            ax.annotate(label.format(epsilon=epsilon), middle, offset, color=colour, **style)
+            if (family, policy) in papers:
+                ax.plot(papers[family, policy], delta, **STAR | {"mec": colour, "mew": 0.9})
+        ax.set(title=f"{family} samples", xscale="log", yscale="log", ylabel=LABELS["error"])
+        ax.minorticks_off()
+    axes[1].set(xlabel=LABELS["samples"], ylim=(min(table["error"].min(), delta) / 100, 2))
+    if papers:
+        axes[0].plot([], [], label="a count that the paper reports", **STAR)
+        axes[0].legend(loc="upper right", handlelength=1)
+    return figure
+
+
+def spread(table: pd.DataFrame, papers: Mapping[tuple[str, str], float]) -> Figure:
+    """A row of dots for each test's samples, with a line at the paper's clustered count."""
+    names = list(table["policy"].unique())
+    figure, axes = plt.subplots(2, sharex=True, figsize=(4.4, 1 + 0.5 * len(names)))
+    for ax, (family, rows) in zip(axes, table.groupby("family", sort=False)):
+        for policy, own in rows.groupby("policy", sort=False):
+            heights = names.index(policy) + np.linspace(-0.3, 0.3, len(own))
+            ax.plot(own["samples"], heights, ".", color=COLOURS[policy], ms=4, mew=0, alpha=0.8)
+        if quoted := papers.get((family, "clustered")):
+            ax.axvline(quoted, color="black", ls=":")
+            ax.text(quoted, len(names) - 1, f" the paper's {quoted:g}", size=7, va="center")
+        ax.set(title=family, xscale="log", yticks=range(len(names)), yticklabels=names)
+        ax.set_ylim(len(names) - 0.5, -0.5)
+        ax.minorticks_off()
+    axes[1].set_xlabel(f"{LABELS['samples']} (a dot for each draw)")
+    return figure

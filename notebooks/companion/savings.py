@@ -1,0 +1,35 @@
+"""How many times fewer samples than GJL a test takes, over many draws of the means."""
+
+import numpy as np
+import pandas as pd
+
+import mshst
+
+from . import medians
+from .paper import FAMILIES
+
+
+def gjl_samples_per_nat(family: str, n_hypotheses: int, draw: int) -> pd.DataFrame:
+    """GJL has one stage here, whose count is log(H/δ) times this. A column for each choice of tie.
+
+    All of the experiment's actions tie under GJL's rule, and the paper does not say which it takes.
+    """
+    problem = mshst.paper_problem(family, n_hypotheses, draw=draw)
+    pairs, row = np.nonzero(~np.eye(n_hypotheses, dtype=bool)), {}
+    for tie_break in "lowest", "cheapest":
+        law = problem.families[mshst.GJL(tie_break).plan(problem).root.action]
+        row[tie_break] = 1 / law.kl(*pairs).min()
+    return pd.DataFrame([row]).assign(family=family, draw=draw)
+
+
+def table(runs: pd.DataFrame, gjl: pd.DataFrame, n_hypotheses: int, seed: int) -> pd.DataFrame:
+    """GJL's median count over each test's, with a row for each test and δ and a column a family."""
+    rows = []
+    for policy, own in runs.groupby("policy", sort=False):
+        for delta, at_delta in reversed(list(own.groupby("delta"))):
+            row = {"policy": policy, "delta": delta} | dict.fromkeys(FAMILIES, "")
+            for family, ours in at_delta.groupby("family").samples:
+                theirs = np.ceil(np.log(n_hypotheses / delta) * gjl.lowest[gjl.family == family])
+                row[family] = medians.ratio(theirs, ours, seed)
+            rows.append(row)
+    return pd.DataFrame(rows)
