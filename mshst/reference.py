@@ -100,9 +100,10 @@ def multistage(
     enough (Lemma 1). Otherwise the truth may resemble a rival almost as much as its representative,
     or more, and the error can then far exceed δ.
 
-    `certified` is our repair: every alive hypothesis competes. To err, some rival must then lead
-    the truth itself by log(H/δ), which has probability at most δ/H (Ville's inequality). The truth
-    meets each of its H − 1 rivals in one stage only, so the error is below δ for every ε.
+    `certified` is our repair: every alive hypothesis competes (line 4), and the winner must lead
+    only those of other clusters (line 6, as `run_stage` has it for both tests). To err, some rival
+    must then lead the truth itself by log(H/δ), which has probability at most δ/H (Ville's
+    inequality). The truth meets each rival in one stage only, so the error is below δ for every ε.
     """
     H = len(means)
     threshold, samples = math.log(H) - math.log(delta), 0  # the paper's γ = log(H/δ)
@@ -249,11 +250,16 @@ def experiment(draw: int, delta: float, epsilon: float, trials: int, seed: int) 
                 counts.append(samples)
                 spent += samples
                 wrong += decision != truth
-            runs = len(counts)
-            stderr = np.std(np.array(counts, dtype=float), ddof=1) / math.sqrt(runs)
             paper = f"{quoted[name]:,}" if name in quoted else "-"
-            ours, errors = f"{spent / runs:,.0f} ± {stderr:,.0f}", f"{wrong:,} of {runs:,}"
+            ours, errors = mean_with_error(counts), f"{wrong:,} of {len(counts):,}"
             print(f"{family:<13}{name:<12}{paper:>12} {ours:>21} {errors:>15}", flush=True)
+
+
+def mean_with_error(counts: list[int]) -> str:
+    """The mean ± its standard error, which is left out if every run took as many samples."""
+    mean, stderr = np.mean(counts), np.std(counts, ddof=1) / math.sqrt(len(counts))
+    places = max(0, -math.floor(math.log10(stderr or 1)))  # enough to show the error's first digit
+    return f"{mean:,.{places}f} ± {stderr:,.{places}f}" if stderr else f"{mean:,.0f}"
 
 
 class Parser(argparse.ArgumentParser):

@@ -1,6 +1,5 @@
 """Charts of measured tables. All are one journal column wide, with 95% bands or bars."""
 
-from collections.abc import Mapping
 from typing import Any
 
 import matplotlib.pyplot as plt
@@ -10,10 +9,12 @@ import scipy  # loads scipy.stats on first use, which spares most notebooks a se
 from matplotlib.figure import Figure
 from matplotlib.ticker import LogLocator
 
-from mshst.plotting import LINES, POLICIES, WIDTH, Z95, curve, legend, palette_for
+from mshst.plotting import LINES, POLICIES, WIDTH, Z95, curve, legend, palette_for, plot_abr
 
+from .paper import draw_name
 from .report import number
 
+SHADE = "#F0E442"
 LABELS = {
     "delta": "target error δ",
     "decades": "log₁₀(1/δ)",
@@ -22,30 +23,26 @@ LABELS = {
     "samples": "mean samples",
     "error": "error probability",
     "abr": "average Bayes risk",
-    "over_bound": "risk / bound",
+    "over_bound": "risk / Corollary 1's bound",
     "ratio": "measured / predicted",
     "versus_gjl": "samples / GJL's",
-    "switch_cost": "samples a switch costs",
-    "cost": "total cost (samples)",
 }
 
 
 class Panels:
-    """A column of panels for each value of `by`, and a row for each quantity in `ys`."""
+    """A column of panels for each family, and a row for each quantity in `ys`."""
 
-    def __init__(
-        self, table: pd.DataFrame, x: str, ys: str, by: str = "family", sharey: bool = True
-    ) -> None:
-        self.table, self.by, self.x = table, by, x
+    def __init__(self, table: pd.DataFrame, x: str, ys: str) -> None:
+        self.table, self.x = table, x
         self.keys: dict[str, Any] = {}
-        quantities, groups = ys.split(), list(table.groupby(by, sort=False))
+        quantities, groups = ys.split(), list(table.groupby("family", sort=False))
         self.palette = palette_for(table["policy"])
         size = WIDTH, 0.7 + 1.5 * len(quantities)
         self.figure, self.axes = plt.subplots(
             len(quantities),
             len(groups),
             sharex=True,
-            sharey="row" if sharey else False,
+            sharey="row",
             squeeze=False,
             figsize=size,
         )
@@ -53,8 +50,8 @@ class Panels:
             row[0].set_ylabel(LABELS.get(y, y.replace("_", " ")))
             for ax, (name, rows) in zip(row, groups):
                 for policy, own in rows.groupby("policy", sort=False):
-                    curve(ax, own, x, y, policy, LINES.get(name, "-"), self.palette)
-                values = (table if sharey else rows)[y]
+                    curve(ax, own, x, y, policy, LINES[name], self.palette)
+                values = table[y]
                 ax.set(xscale="log", yscale="log" if values.max() > 20 * values.min() else "linear")
                 ax.xaxis.set_major_locator(LogLocator(numticks=4))
                 ax.minorticks_off()  # they are slow to lay out, and add little
@@ -65,7 +62,7 @@ class Panels:
     def guide(self, y: str | float, label: str, line: Any = ":", *, row: int = 0) -> None:
         """Add a reference line to a row of panels: a column of the table, or a constant."""
         self.keys[label] = line
-        for ax, (_, rows) in zip(self.axes[row], self.table.groupby(self.by, sort=False)):
+        for ax, (_, rows) in zip(self.axes[row], self.table.groupby("family", sort=False)):
             if isinstance(y, str):
                 points = rows.dropna(subset=y).drop_duplicates(self.x).sort_values(self.x)
                 marker = "_" if len(points) == 1 else ""
@@ -74,10 +71,25 @@ class Panels:
                 ax.axhline(y, color="0.3", ls=line)
                 ax.autoscale(axis="y")  # so that the line does not fall on the frame
 
+    def shade_above(self, level: float, label: str) -> None:
+        """Shade the first row of panels above a level, and say there what that means."""
+        top = 3 * max(10 * level, self.axes[0, 0].get_ylim()[1])
+        for ax in self.axes[0]:
+            ax.axhspan(level, top, color=SHADE, alpha=0.4, lw=0)
+            ax.text(0.97, 0.97, label, ha="right", va="top", size=7, transform=ax.transAxes)
+            ax.set(yscale="log", ylim=(None, top))
+
     def done(self) -> Figure:
         """The figure, with its key."""
         legend(self.figure, self.palette, self.keys)
         return self.figure
+
+
+def risks(table: pd.DataFrame, caption: str, mark_paper: bool = False) -> Figure:
+    """The paper's figure, under a title that says what the risk is."""
+    figure = plot_abr(table, mark_paper=mark_paper, caption=caption)
+    figure.axes[0].set_title("Risk: the error plus a price for samples")
+    return figure
 
 
 def by_action(table: pd.DataFrame) -> Figure:
@@ -100,12 +112,17 @@ def by_action(table: pd.DataFrame) -> Figure:
 def fits(table: pd.DataFrame, near: float, delta: float) -> Figure:
     """Each draw's `error` against the `factor` by which it misses the six counts."""
     figure, ax = plt.subplots(figsize=(WIDTH, 2.8))
-    low, right = min(delta, table["error"].min()) / 5, max(2, table["factor"].max() * 1.05)
-    ax.fill_between([1, near], low, delta, color="#F0E442", alpha=0.4, lw=0)
-    ax.axvline(near, color="0.3", ls="-.", lw=0.7, label=f"a factor of {near:g}")
-    ax.axhline(delta, color="0.3", ls=":", label="δ")
-    colour = POLICIES["clustered"][0]
-    ax.plot(table["factor"], table["error"], ".", color=colour, ms=5, mew=0, label="a draw")
+    low, right = min(delta, table["error"].min()) / 15, max(2, table["factor"].max() * 1.05)
+    ax.fill_between([1, near], low, delta, color=SHADE, alpha=0.4, lw=0)
+    ax.text(1.01, 1.2 * low, "counts near,\nand δ kept", size=7, va="bottom")
+    ax.axhline(delta, color="0.3", ls=":")
+    ax.text(right, 1.2 * delta, "target δ", size=7, ha="right", va="bottom")
+    ax.plot(table["factor"], table["error"], ".", color=POLICIES["clustered"][0], ms=5, mew=0)
+    for row in table[(table["factor"] <= near) & (table["error"] <= delta)].itertuples():
+        line = {"arrowstyle": "-", "lw": 0.5}
+        where: Any = {"textcoords": "offset points", "va": "center", "arrowprops": line}
+        name = draw_name(row.draw)
+        ax.annotate(name, (row.factor, row.error), (20, -5), size=7, **where)
     ax.set(
         xscale="log", xlim=(1, right), xlabel="largest factor between its counts and the paper's"
     )
@@ -113,37 +130,6 @@ def fits(table: pd.DataFrame, near: float, delta: float) -> Figure:
     ticks = [t for t in (1, 1.5, 2, 3, 5) if t <= right] if right < 6 else np.geomspace(1, right, 4)
     ax.set_xticks(ticks, [number(tick, 2) for tick in ticks])
     ax.minorticks_off()
-    figure.legend(loc="outside lower center", ncols=3)
-    return figure
-
-
-def spread(
-    table: pd.DataFrame,
-    quantity: str,
-    target: float | None = None,
-    stars: Mapping[tuple[str, str], float] | None = None,
-) -> Figure:
-    """A dot per draw for each family and policy, with the paper's counts or a target marked."""
-    figure, axes = plt.subplots(
-        2, sharex=True, figsize=(WIDTH, 1 + 0.55 * table["policy"].nunique())
-    )
-    palette = palette_for(table["policy"])
-    for ax, (family, rows) in zip(axes, table.groupby("family", sort=False)):
-        for level, (policy, own) in enumerate(rows.groupby("policy", sort=False)):
-            heights = level + np.linspace(-0.3, 0.3, len(own))
-            dot: Any = {"color": palette[policy][0], "ms": 2.5 if len(own) > 50 else 4.5, "mew": 0}
-            ax.plot(own[quantity], heights, ".", alpha=0.8, **dot)
-            if stars and (family, policy) in stars:
-                star: Any = {"mfc": "white", "mec": "black", "ms": 8, "mew": 0.7}
-                ax.plot(stars[family, policy], level, "*", **star)
-        if target is not None:
-            ax.axvline(target, color="black", lw=1)
-        names = rows["policy"].unique()
-        ax.set(title=family, xscale="log", yticks=range(len(names)), yticklabels=names)
-        ax.set_ylim(len(names) - 0.5, -0.5)
-        ax.minorticks_off()
-    marked = "; star: the paper" * bool(stars) + "; line: δ" * (target is not None)
-    axes[1].set_xlabel(f"{LABELS[quantity]}\n(a dot per unfitted draw{marked})")
     return figure
 
 

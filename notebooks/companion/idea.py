@@ -10,7 +10,7 @@ from matplotlib.figure import Figure
 
 from mshst.plotting import WIDTH
 
-from .canvas import WRONG, blank, panel
+from .canvas import TRUTH, blank, panel
 from .cluster_charts import PALE
 
 ROW = 0.98  # inches for each way
@@ -41,7 +41,7 @@ def _means(ax: Axes, means: Any, truth: int, contestants: Any, clusters: Any) ->
         if len(own := means[clusters == label]) > 1:
             ax.plot([own.min(), own.max()], [0, 0], color=PALE, lw=13, solid_capstyle="round")
     for h, mean in enumerate(means):
-        colour = WRONG if h == truth else "black"
+        colour = TRUTH if h == truth else "black"
         ax.plot(mean, 0, "o", ms=5.5, color=colour, mfc=colour if h in contestants else "white")
         name = NAMES[h] + " (true)" * (h == truth)
         ax.annotate(name, (mean, 0), (-3, 9), textcoords="offset points", color=colour)

@@ -97,5 +97,5 @@ def check(variables: dict[str, Any]) -> None:
             variables[name] = convert(variables[name])
         except (AttributeError, TypeError, ValueError):
             raise ValueError(f"parameter {name} must be {what}, not {variables[name]!r}") from None
-    if "n_jobs" in names and "MSHST_ONE_JOB" in os.environ:  # make already runs a notebook a core
+    if "n_jobs" in names and "MSHST_ONE_JOB" in os.environ:  # make test runs a notebook a core
         variables["n_jobs"] = 1

@@ -50,11 +50,11 @@ def steps(ax: Axes, rows: pd.DataFrame, y: str) -> None:
     ax.minorticks_off()
 
 
-def error_and_count(table: pd.DataFrame, by: list[str], title: str, width: float) -> Figure:
-    """The error above the count, in a column of panels for each value of the columns `by`."""
-    groups = list(table.groupby(by, sort=False))
+def error_and_count(table: pd.DataFrame, title: str) -> Figure:
+    """The error above the count, in a column of panels for each draw and family."""
+    groups = list(table.groupby(["draw", "family"], sort=False))
     figure, axes = plt.subplots(
-        2, len(groups), sharex="col", sharey="row", squeeze=False, figsize=(width, 3.9)
+        2, len(groups), sharex="col", sharey="row", squeeze=False, figsize=(7.2, 3.9)
     )
     for (upper, lower), (names, rows) in zip(axes.T, groups):
         steps(upper, rows, "error")
@@ -74,7 +74,7 @@ def error_and_count(table: pd.DataFrame, by: list[str], title: str, width: float
     keys.append(Line2D([], [], ls=":", color="black", label="target error δ"))
     keys += [Line2D([], [], ls=line, label=label, **GUIDE) for line, label in MARKED_RADII.values()]
     keys.append(Line2D([], [], ls="", label=f"its error at ε = {paper.EPSILON}", **DOT))
-    figure.legend(handles=keys, loc="outside lower center", ncols=2 if width == WIDTH else 3)
+    figure.legend(handles=keys, loc="outside lower center", ncols=3)
     figure.suptitle(title, fontsize=7.5)
     return figure
 

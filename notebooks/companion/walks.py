@@ -13,7 +13,7 @@ from matplotlib.ticker import EngFormatter, MaxNLocator
 import mshst
 from mshst.plotting import WIDTH, Z95
 
-from .canvas import ACCENT, LITERAL, WRONG, blank, panel
+from .canvas import ACCENT, LITERAL, TRUTH, blank, panel
 from .diagrams import action_name, hypothesis_name
 
 MOST_STAGES, MOST_RIVALS = 6, 4  # more would not be legible
@@ -25,7 +25,7 @@ def wald(paths: Sequence[Sequence[float]], gamma: float, names: Sequence[str]) -
     figure = blank(WIDTH, 2.1)
     ax = panel(figure, 0.5, 0.1, WIDTH - 0.6, 1.6)
     for path in paths:
-        colour = ACCENT if path[-1] > 0 else WRONG
+        colour = ACCENT if path[-1] > 0 else "black"
         ax.plot(path, color=colour, lw=0.7, marker="o", markevery=[-1])
     for sign, name, level in zip((1, -1), names, ("γ", "−γ")):
         ax.axhline(sign * gamma, color="black", ls=":")
@@ -37,20 +37,23 @@ def wald(paths: Sequence[Sequence[float]], gamma: float, names: Sequence[str]) -
 
 
 def duels(paths: Any, truths: Any, gamma: float) -> Figure:
-    """Rows of L_kj up to a threshold, and the truth's own L_ij beside the first that is lost."""
-    figure, ax = plt.subplots(figsize=(WIDTH, 2.9))
+    """Rows of A's evidence against E, and the truth D's own beside the first in which A loses."""
+    figure, ax = plt.subplots(figsize=(WIDTH, 2.7))
     ends = (np.abs(paths) >= gamma).argmax(axis=1)
     is_lost = paths[np.arange(len(paths)), ends] < 0
     for order, row in enumerate(np.flatnonzero(~is_lost)[:6]):
-        label = "" if order else "$L_{kj}$ in duels that the representative wins"
-        ax.plot(paths[row, : ends[row] + 1], color=ACCENT, lw=0.5, alpha=0.6, label=label)
+        label = "" if order else "A against E, in runs that A wins"
+        ax.plot(paths[row, : ends[row] + 1], color="0.7", lw=0.5, label=label)
     for row in np.flatnonzero(is_lost)[:1]:
-        ax.plot(paths[row, : ends[row] + 1], color=WRONG, label="$L_{kj}$ in one that it loses")
-        label = "the truth's own $L_{ij}$ on the same samples"
-        ax.plot(truths[row, : ends[row] + 1], color=COLOURS[1], lw=0.8, label=label)
-    for sign in 1, -1:
-        ax.axhline(sign * gamma, color="black", ls=":")
-    ax.set(xlabel="samples (dotted: the thresholds ±γ)", ylabel="log-likelihood ratio (nats)")
+        ax.plot(
+            paths[row, : ends[row] + 1], color="black", label="A against E, in a run that A loses"
+        )
+        label = "D (true) against E, on that run's samples"
+        ax.plot(truths[row, : ends[row] + 1], color=TRUTH, label=label)
+    for level, outcome, side in (gamma, "E loses", "bottom"), (-gamma, "E wins", "top"):
+        ax.axhline(level, color="black", ls=":")
+        ax.text(0.01, 1.05 * level, outcome, va=side, transform=ax.get_yaxis_transform(), size=7)
+    ax.set(xlabel="samples", ylabel="evidence against E (nats)", ylim=(-1.4 * gamma, None))
     figure.legend(loc="outside lower center")
     return figure
 

@@ -1,0 +1,65 @@
+"""Charts of several tests on several problems, with each curve named at its right end."""
+
+from collections.abc import Mapping
+
+import matplotlib.pyplot as plt
+import numpy as np
+import pandas as pd
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure
+from matplotlib.ticker import FuncFormatter, LogLocator
+
+from mshst.plotting import POLICIES, curve
+
+from .report import number
+
+LINE = 0.075  # the height of a line of text, as a share of a panel's
+
+
+def samples(table: pd.DataFrame) -> Figure:
+    """The mean samples against δ, above the `floor`."""
+    figure = _panels(table, "delta", "samples", "mean samples")
+    figure.axes[-1].set_xlabel("target error δ (stricter to the right)")
+    figure.axes[-1].invert_xaxis()
+    return figure
+
+
+def costs(table: pd.DataFrame) -> Figure:
+    """Each cost over the least at the same price. The bands take that least cost as exact."""
+    least = table.groupby(["problem", "switch_cost"])["cost"].transform("min")
+    ratios = table.assign(ratio=table["cost"] / least, ratio_stderr=table["cost_stderr"] / least)
+    figure = _panels(ratios, "switch_cost", "ratio", "cost over the cheapest")
+    figure.axes[-1].set_xlabel("price of a switch, in samples")
+    return figure
+
+
+def _panels(table: pd.DataFrame, x: str, y: str, ylabel: str) -> Figure:
+    """A panel for each problem. Tests with the very same values share one curve."""
+    figure, axes = plt.subplots(table["problem"].nunique(), sharex=True, figsize=(4.4, 4.4))
+    for ax, (problem, rows) in zip(axes, table.groupby("problem", sort=False)):
+        rows = rows.sort_values(x, ascending=x != "delta", kind="stable")
+        alike: dict[tuple[float, ...], list[str]] = {}
+        for policy, own in rows.groupby("policy", sort=False):
+            alike.setdefault(tuple(own[y]), []).append(policy)
+        ends = {}
+        for values, (first, *others) in alike.items():
+            curve(ax, rows[rows["policy"] == first], x, y, first)
+            ends[" = ".join([first, *others])] = values[-1], POLICIES[first][0]
+        if "floor" in rows:
+            ax.plot(rows[x], rows["floor"], color="0.3", ls=":")
+            ends["the floor"] = rows["floor"].iloc[-1], "0.3"
+        ax.set(title=problem, xscale="log", yscale="log", ylabel=ylabel)
+        ax.yaxis.set_major_locator(LogLocator(subs=(1, 2, 5)))
+        ax.yaxis.set_major_formatter(FuncFormatter(lambda value, _: number(value)))
+        ax.minorticks_off()
+        _name_ends(ax, ends)
+    return figure
+
+
+def _name_ends(ax: Axes, ends: Mapping[str, tuple[float, str]]) -> None:
+    """Write each name beside its curve's last value, or higher up if another name is in the way."""
+    low, high = np.log(ax.get_ylim())
+    place = -np.inf
+    for name, (value, colour) in sorted(ends.items(), key=lambda end: end[1]):
+        place = max((np.log(value) - low) / (high - low), place + LINE)
+        ax.text(1, place, name, color=colour, size=7, va="center", transform=ax.transAxes)
