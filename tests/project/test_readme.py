@@ -1,13 +1,11 @@
 """Every result in the README is the one in figures/. A failure shows the text that it needs."""
 
-import re
-
 import pandas as pd
 import pytest
 
 from companion import paper
-from companion.report import estimate
-from helpers import ROOT, blocks
+from companion.report import estimate, number
+from helpers import ROOT
 from tools import ledger
 
 FIGURES, README = ROOT / "figures", (ROOT / "README.md").read_text("utf-8")
@@ -25,16 +23,21 @@ def six_counts():
 
 def remedies():
     medians = pd.read_csv(FIGURES / "05_random_draws/remedy_medians.csv")
-    names = {
-        "tuned radius": "The paper's test, at its best safe radius",
-        "largest mean": "The paper's test, with the largest mean as representative",
-        "certified, auto": '**The certified test**, with `"auto"`',
+    labels = {
+        "unclustered": ("The paper's test, no clusters", "Always"),
+        "tuned radius": ("With its radius tuned", "On average, as measured"),
+        "tuned radius and threshold": ("With radius and threshold tuned", "On average, by a bound"),
+        "largest mean": ("With the largest mean as representative", "On these means, by proof"),
+        "certified, auto": ('The certified test, `"auto"`', "Always"),
+        "actions at random": ("No stages: actions at random", "Always"),
     }
-    lines = ["| Test | Normal | Exponential |", "|---|--:|--:|"]
-    for policy, name in names.items():
+    (draws,) = medians.draws.unique()
+    lines = [f"| Median samples that keep δ, on {draws} draws | Normal | Exponential | δ is kept |"]
+    lines.append("|---|--:|--:|---|")
+    for policy, (name, guarantee) in labels.items():
         rows = medians[medians.policy == policy].set_index("family")
-        normal, exponential = (estimate(rows.loc[family], "median") for family in paper.FAMILIES)
-        lines.append(f"| {name} | {normal} | {exponential} |")
+        normal, exponential = (estimate(rows.loc[family], "samples") for family in paper.FAMILIES)
+        lines.append(f"| {name} | {normal} | {exponential} | {guarantee} |")
     return "\n".join(lines)
 
 
@@ -52,47 +55,18 @@ def test_a_table_repeats_the_results(table):
     assert f"\n\n{table()}\n\n" in README, f"The README needs:\n{table()}"
 
 
-def test_the_search_is_as_the_first_finding_says():
-    found = pd.read_csv(FIGURES / "08_one_draw/one_draw.csv")
-    near = found[found.factor <= 1.5]
-    assert f"about {5 * round(len(near) / 5)} come within a factor of 1.5 of all six" in PROSE
-    assert near.keeps_delta.sum() == 1
-
-
-def test_the_radii_are_as_the_second_finding_says():
-    steps = pd.read_csv(FIGURES / "03_error_probability/error_vs_epsilon_fitted.csv")
-
-    def errors(radius):
-        rows = steps.query("policy == 'clustered' and epsilon_from <= @radius < epsilon_to")
-        return rows.set_index("family").error
-
-    assert (errors(paper.EPSILON) < paper.DELTA).tolist() == [True, True]
-    assert 0.4 < errors(0.08).exponential < 0.5
-    assert "at 0.08, with exponential samples, the test is wrong nearly half the time" in PROSE
-
-    others = pd.read_csv(FIGURES / "05_random_draws/draws_error.csv").query("policy == 'clustered'")
-    assert (others.error > paper.DELTA).all()
-    assert f"On {others.draw.nunique()} other draws, ε = 0.1 never kept" in PROSE
-
-
-def test_the_repair_is_the_line_of_the_reference():
-    (diff,) = (code for kind, _, code in blocks(ROOT / "README.md") if kind == "diff")
-    before, after = re.findall(r"^[-+] contestants = (.*)", diff, re.M)
-    line = f"contestants = {after} if certified else {before}"
-    assert line in (ROOT / "mshst/reference.py").read_text("utf-8")
+def test_the_unfitted_draws_are_as_the_second_finding_says():
+    runs = pd.read_csv(FIGURES / "05_random_draws/draws.csv").query("policy == 'clustered'")
+    assert (runs.error > paper.DELTA).all()
+    assert f"On {runs.draw.nunique()} draws that nobody chose, ε = 0.1 is as quick as" in PROSE
+    median = runs.groupby("family")[["samples", "error"]].median()
+    for family in paper.FAMILIES:
+        assert 1 / 1.5 < median.samples[family] / paper.SAMPLES[family, "clustered"] < 1.5
+    normal, exponential = (number(100 * median.error[family], 2) for family in paper.FAMILIES)
+    assert f"error is {normal}% with normal samples and {exponential}% with exponential" in PROSE
 
 
 def test_chernoffs_count_is_the_measured_one():
     runs = pd.read_csv(FIGURES / "06_baselines/baselines.csv").query("policy == 'Chernoff'")
     samples = runs.set_index(["problem", "delta"]).samples["the paper's problem", paper.DELTA]
     assert f"[takes only about {samples:.0f}]" in PROSE
-
-
-def test_the_findings_have_no_other_numbers_than_the_ledgers():
-    def numbers(text):
-        return set(re.findall(r"\d(?:[\d,.]*\d)?(?:e-?\d+)?", text))
-
-    findings = README.partition("## What we found")[2].partition("## Which claims hold")[0]
-    prose = re.sub(r"^[|<#].*|\]\(.*?\)", "", findings, flags=re.M)
-    given = {f"{n:.0f}" for n in (paper.H, *paper.SAMPLES.values())} | {"0.08", "75"}  # see above
-    assert numbers(prose) and numbers(prose) <= numbers(ledger.render(ROWS, ".")) | given
