@@ -56,7 +56,7 @@ def gather(root: Path, source: Path, target: Path) -> None:
     for path in filter(Path.is_file, root.glob("[!.]*")):
         shutil.copy(path, source)
     shutil.copytree(root / "figures", target / "figures", ignore=hidden)
-    notebooks = sorted(source.glob("notebooks/[0-9]*.ipynb"))
+    notebooks = links.in_reading_order(source)
     for path in notebooks:
         nbformat.write(adapt(path, target / "notebooks/pictures"), path)
     front = (root / "README.md").read_text("utf-8")

@@ -1,10 +1,12 @@
 """The folder figures/: where each file goes, and the two pages made from the notebooks."""
 
+import html
 from pathlib import Path
 
 from . import ledger, links
 
-AT_THE_TOP = "abr_vs_delta", "fitted_means"  # the paper's figure, and its data
+PAPERS_FIGURE = "abr_vs_delta"
+AT_THE_TOP = PAPERS_FIGURE, "fitted_means"
 HEAD = """# The figures
 
 `make figures` writes this folder. [The ledger](claims.md) has the verdicts, and
@@ -18,7 +20,7 @@ def place(notebook: Path, name: str) -> Path:
 
 
 def render(notebooks: list[Path]) -> str:
-    """Every saved picture, with its description and its other files, under its notebook."""
+    """Every saved picture, with its finding and its other files, under its notebook."""
     parts = [HEAD]
     for path in notebooks:
         parts.append(f"## [{links.title(path)}](../notebooks/{path.name})\n")
@@ -26,14 +28,15 @@ def render(notebooks: list[Path]) -> str:
             if files := output.get("metadata", {}).get("files"):
                 picture, *others = (place(path, name) for name in files)
                 sources = ", ".join(f"[{f.suffix[1:].upper()}]({f.as_posix()})" for f in others)
-                parts.append(f"{output.metadata['image/png'].alt} ({sources})\n")
-                parts.append(f'<img src="{picture.as_posix()}" width="420" alt="{picture.stem}">\n')
+                parts.append(f"{output.metadata.finding} ({sources})\n")
+                alt = html.escape(output.metadata["image/png"].alt)
+                parts.append(f'<img src="{picture.as_posix()}" width="420" alt="{alt}">\n')
     return "\n".join(parts)
 
 
 def write_pages(root: Path) -> None:
     """Replace the gallery and the ledger, each in one step."""
-    notebooks = sorted(root.glob("notebooks/[0-9]*.ipynb"))
+    notebooks = links.in_reading_order(root)
     claims = ledger.render(ledger.read(notebooks), "../notebooks")
     for name, page in ("README.md", render(notebooks)), ("claims.md", claims):
         draft = root / "build" / name

@@ -10,7 +10,7 @@ from urllib.parse import unquote, urlsplit
 import mistune
 import nbformat
 
-SOURCES = "README.md", "docs/*.md", "figures/*.md", "notebooks/[0-9]*.ipynb"
+SOURCES = "README.md", "docs/*.md", "figures/*.md", "notebooks/*.md", "notebooks/[0-9]*.ipynb"
 HEADINGS = "h1", "h2", "h3", "h4", "h5", "h6"
 
 
@@ -63,6 +63,13 @@ def markdown(path: Path) -> str:
 def title(notebook: Path) -> str:
     """A notebook's title after its number, by which the other pages know it."""
     return f"{notebook.stem[:2]} " + markdown(notebook).partition("\n")[0].lstrip("# ")
+
+
+def in_reading_order(root: Path) -> list[Path]:
+    """The notebooks, in the order in which notebooks/README.md links to them."""
+    page = (root / "notebooks/README.md").read_text("utf-8")
+    notebooks = sorted(root.glob("notebooks/[0-9]*.ipynb"))
+    return sorted(notebooks, key=lambda path: len(page.partition(f"({path.name})")[0]))
 
 
 def source_pages(root: Path) -> dict[Path, Page]:

@@ -14,6 +14,7 @@ include_patterns = [
     "reference.rst",
     "docs/*.md",
     "figures/*.md",
+    "notebooks/README.md",
     "notebooks/[0-9]*.ipynb",
 ]
 extensions = ["myst_nb", "sphinx.ext.autodoc", "sphinx.ext.napoleon", "sphinx.ext.mathjax"]

@@ -21,7 +21,7 @@ def create(parent):
     folder = parent / "my checkout"
     for name in "tools", "mshst", "notebooks/companion":
         shutil.copytree(ROOT / name, folder / name)
-    for name in "Makefile", "requirements.lock", "pyproject.toml":
+    for name in "Makefile", "requirements.lock", "pyproject.toml", "notebooks/README.md":
         shutil.copy(ROOT / name, folder / name)
     return folder
 

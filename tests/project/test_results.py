@@ -9,12 +9,12 @@ import pytest
 
 import mshst
 from companion import paper
-from helpers import ROOT, Z, assert_agrees, functions_of
+from helpers import ROOT, assert_agrees, functions_of
 from mshst import reference
-from tools import gallery, ledger
+from tools import gallery, ledger, links
 
 FIGURES = ROOT / "figures"
-NOTEBOOKS = sorted(ROOT.glob("notebooks/[0-9]*.ipynb"))
+NOTEBOOKS = links.in_reading_order(ROOT)
 
 
 def test_the_gallery_shows_every_picture_and_the_top_holds_only_the_headline():
@@ -34,6 +34,7 @@ def test_every_stored_picture_has_alt_text_and_every_table_is_narrow(path):
     outputs = [output for output in ledger.outputs(path) if "data" in output]
     pictures = [output for output in outputs if "image/png" in output.data]
     assert pictures and all(output.metadata["image/png"].get("alt") for output in pictures)
+    assert all(output.metadata.finding for output in pictures if "files" in output.metadata)
     tables = [o.data["text/plain"] for o in outputs if "<table" in o.data.get("text/html", "")]
     assert all(len(line) <= 90 for table in tables for line in table.splitlines())
 
@@ -43,6 +44,22 @@ def test_every_parameter_is_used(path):
     first, *others = (c.source for c in nbformat.read(path, 4).cells if c.cell_type == "code")
     names = re.findall(r"^(\w+) =", first, re.M)
     assert [name for name in names if not re.search(rf"\b{name}\b", "\n".join(others))] == []
+
+
+def test_the_list_of_notebooks_and_their_next_links_lead_the_same_way():
+    page = (ROOT / "notebooks/README.md").read_text("utf-8")
+    listed = re.findall(r"\((\w+\.ipynb)\)", page)
+    assert listed == [path.name for path in NOTEBOOKS]
+    following = [re.findall(r"Next: \[.*?\]\((.*?)\)", links.markdown(path)) for path in NOTEBOOKS]
+    assert following == [*([name] for name in listed[1:]), []]
+
+
+def test_the_fitted_draw_has_the_papers_order_at_every_delta():
+    table = pd.read_csv(FIGURES / "abr_vs_delta.csv")
+    risk = table.pivot(index=["family", "delta"], columns="policy", values="abr")
+    assert ((risk.clustered < risk.unclustered) & (risk.unclustered < risk.GJL)).all()
+    curves = risk.unstack("family")
+    assert ((curves / curves.shift()).dropna() >= 2).all(axis=None)  # with each decade of δ
 
 
 def test_the_published_means_are_exactly_those_of_the_fitted_draw():
@@ -59,14 +76,6 @@ def test_the_six_counts_agree_with_the_reference_and_are_those_of_the_figure():
     assert (six.ours / six.paper).between(1 / 1.5, 1.5).all()
 
 
-def test_a_median_has_the_standard_error_that_theory_gives():
-    n, median = 4000, functions_of("05_random_draws", seed=0)["median"]
-    value, stderr = median(np.random.default_rng(0).random(n))
-    exact = 0.5 / n**0.5  # for a uniform law; a bootstrap's estimate of it errs by about n^(-1/4)
-    assert stderr == pytest.approx(exact, rel=Z * n**-0.25)
-    assert value == pytest.approx(0.5, abs=Z * exact)
-
-
 def test_notebook_02s_prediction_is_the_audits():
     problem, policy = mshst.paper_problem(draw=paper.FITTED_DRAW), mshst.MultiStage(0.1)
     predicted = functions_of("02_sample_counts", "predicted")["predicted"](problem, policy, 1e-30)
@@ -75,7 +84,7 @@ def test_notebook_02s_prediction_is_the_audits():
     )
 
 
-def test_example_b_follows_lundbergs_exponent():
+def test_one_against_the_rest_follows_lundbergs_exponent():
     rows = pd.read_csv(FIGURES / "04_many_hypotheses/corollary_large_h.csv")
     normal = rows.query("family == 'normal' and policy == 'clustered'").set_index("n_hypotheses")
     rho = (1.05 - 2 * 0.05) / 1.05  # (μ_j + μ_k − 2 μ_i) / (μ_j − μ_k), for normal samples

@@ -21,11 +21,13 @@ pytestmark = pytest.mark.filterwarnings("ignore:.*(does not guarantee|compares r
 
 TOUR = functions_of("00_tour", diagrams=diagrams, groupby=groupby)
 Gauges, readings = TOUR["Gauges"], TOUR["readings"]
-ERROR = functions_of("03_error_probability", "m", "largest_m")
+ERROR = functions_of("03_error_probability", "m", "rivalries", "largest_m")
+LOG_DENSITY = {"normal": TOUR["log_normal"], "exponential": lambda x, m: -np.log(m) - x / m}
+PUMP = [[1.0, 1.1, 2.1, 3.2], [0.5, 1.7, 1.1, 1.15], [1.0, 1.05, 1.8, 1.85]]
 
 
-def finished(problem, epsilon, delta, gauges):
-    test = mshst.MultiStage(epsilon).start(problem, delta)
+def finished(problem, epsilon, delta, gauges, policy=mshst.MultiStage):
+    test = policy(epsilon).start(problem, delta)
     while test.decision is None:
         test.observe(gauges.read(test.action))
     return test
@@ -42,9 +44,68 @@ def test_the_tours_algorithm_does_what_the_module_does(rows, epsilon, family, se
     theta = (0.7 * np.transpose(rows)).tolist()
     problem = mshst.Problem(map(getattr(mshst, family.title()), theta))
     ours, theirs = (Gauges(problem, seed % len(rows), seed) for _ in range(2))
-    decision = TOUR["algorithm_1"](theta, epsilon, 0.1, ours.read, TOUR[f"log_{family}"])
+    decision = TOUR["algorithm_1"](theta, epsilon, 0.1, ours.read, LOG_DENSITY[family])
     assert decision == finished(problem, epsilon, 0.1, theirs).decision
     assert ours.log == theirs.log
+
+
+@pytest.mark.parametrize("epsilon", [0.2, 1])
+@pytest.mark.parametrize(
+    ("name", "policy"),
+    [("algorithm_1", mshst.MultiStage), ("repaired_algorithm", mshst.CertifiedMultiStage)],
+)
+def test_both_versions_do_the_same_on_the_pump(name, policy, epsilon):
+    pump = mshst.Problem(map(mshst.Normal, PUMP))
+    for run in range(100):
+        ours, theirs = (Gauges(pump, run % 4, run) for _ in range(2))
+        decision = TOUR[name](PUMP, epsilon, 0.01, ours.read)
+        assert decision == finished(pump, epsilon, 0.01, theirs, policy).decision
+        assert ours.log == theirs.log
+
+
+@pytest.mark.parametrize("family", LOG_DENSITY)
+def test_both_versions_do_the_same_on_the_papers_problem(family):
+    problem = mshst.paper_problem(family, draw=55929)
+    theta = [law.mean.tolist() for law in problem.families]
+    for truth in range(16):
+        ours, theirs = (Gauges(problem, truth, truth) for _ in range(2))
+        decision = TOUR["algorithm_1"](theta, 0.1, 1e-5, ours.read, LOG_DENSITY[family])
+        assert decision == finished(problem, 0.1, 1e-5, theirs).decision
+        assert ours.log == theirs.log
+
+
+def listing(theta, epsilon, delta, read, line_4, line_6):
+    """The paper's listing, with its matrix of ratios, and with either line of the repair."""
+    H = len(theta[0])
+    alive = set(range(H))
+    while len(alive) >= 2:
+        a = TOUR["best_action"](alive, theta, epsilon)
+        equiv = {i: TOUR["equiv"](i, theta[a], epsilon) for i in alive}
+        contestants = alive if line_4 else TOUR["representatives"](alive, theta[a], epsilon)
+        rivals = {i: list(set(contestants) - (equiv[i] if line_6 else {i})) for i in contestants}
+        L = np.zeros((H, H))
+        while not (won := [i for i in contestants if L[i, rivals[i]].min() >= np.log(H / delta)]):
+            log_f = -((read(a) - np.array(theta[a])) ** 2) / 2
+            L += log_f[:, None] - log_f
+        alive = alive & equiv[won[0]]
+    return alive.pop()
+
+
+@pytest.mark.parametrize("truth", [0, 1])
+def test_the_repair_is_two_lines_of_the_papers_listing(truth):
+    pump = mshst.Problem(map(mshst.Normal, PUMP))
+
+    def log(**lines):
+        listing(PUMP, 0.2, 0.01, (gauges := Gauges(pump, truth, 0)).read, **lines)
+        return gauges.log
+
+    papers, certified = (
+        finished(pump, 0.2, 0.01, Gauges(pump, truth, 0), policy).history
+        for policy in (mshst.MultiStage, mshst.CertifiedMultiStage)
+    )
+    assert log(line_4=False, line_6=False) == log(line_4=False, line_6=True) == list(papers)
+    assert log(line_4=True, line_6=True) == list(certified)
+    assert len(log(line_4=True, line_6=False)) > 10 * len(certified)
 
 
 def test_equal_logs_would_notice_a_wrong_threshold():

@@ -70,7 +70,7 @@ def test_a_counterexample_that_fails_does_not_endorse_the_theorem(rows, means, v
     parameters, imports, *rest = (cell.source for cell in cells if cell.cell_type == "code")
     functions, example, claim = (
         next(source for source in rest if mark in source)
-        for mark in ("def with_bounds", "example_a =", "claim(\n    5,")
+        for mark in ("def with_bounds", "two_means =", "claim(\n    5,")
     )
     variables = {}
     exec(f"{parameters}\ntrials = 100\n{imports}", variables)
