@@ -18,6 +18,8 @@ export IPYTHONDIR := $(CURDIR)/build/settings/ipython
 export JUPYTER_PREFER_ENV_PATH := 1
 unexport MPLBACKEND MATPLOTLIBRC JUPYTER_PATH
 unexport PYTHONSTARTUP PYTHONWARNINGS PYTHONOPTIMIZE PYTHONSAFEPATH
+# pip compiles nothing at set-up, so Python must keep what it compiles on first use.
+unexport PYTHONDONTWRITEBYTECODE
 SETTINGS := build/settings/ready
 
 # Whole processes share the cores, and the order of a sum does not depend on their number.
@@ -26,9 +28,9 @@ export OPENBLAS_NUM_THREADS := 1
 export MKL_NUM_THREADS := 1
 export VECLIB_MAXIMUM_THREADS := 1
 
-# The longest notebooks start first, so that no core is left waiting at the end.
-LONGEST := 05 04 03 06 01 08 02
-FIRST := $(foreach number,$(LONGEST),$(wildcard notebooks/$(number)_*.ipynb))
+# The paper's own figure starts first, and then the longest notebooks.
+ORDER := 01 05 04 06 03 08 02
+FIRST := $(foreach number,$(ORDER),$(wildcard notebooks/$(number)_*.ipynb))
 NOTEBOOKS := $(FIRST) $(filter-out $(FIRST),$(sort $(wildcard notebooks/[0-9]*.ipynb)))
 STAMPS := $(NOTEBOOKS:notebooks/%.ipynb=build/stamps/%.done)
 
@@ -48,10 +50,10 @@ check: $(READY) ## Repeat the paper's experiment with one plain file (PARAMS="--
 	@$(PY) -m mshst.reference $(PARAMS)
 	@printf '\nWith make, options go in PARAMS: make check PARAMS="--draw 14"\n'
 
-# JOBS notebooks run at a time, unless make passes on its own -j. So each keeps to one process.
+# JOBS notebooks run at a time, unless make passes on its own -j. Their workers share the cores.
 JOBS := 2
 figures: $(SETTINGS) ## Run the notebooks, and write figures/ with its ledger of claims
-	@MSHST_ONE_JOB=1 $(MAKE) --no-print-directory $(if $(filter -j%,$(MAKEFLAGS)),,-j$(JOBS)) stamps
+	@$(MAKE) --no-print-directory $(if $(filter -j%,$(MAKEFLAGS)),,-j$(JOBS)) stamps
 	@$(PY) -m tools.gallery
 
 # Each file stays on one worker, because a notebook's cells share a kernel.
@@ -71,7 +73,7 @@ rerun: $(SETTINGS) ## Run one notebook into build/rerun/: NB=01_abr_figure PARAM
 	@$(PY) -m tools.execute rerun "$(NB)" $(PARAMS)
 
 html: $(READY) ## Build the site from the stored notebooks and the docs, in build/html/
-	@$(PY) -m pip install --quiet --disable-pip-version-check -r docs/site/requirements.lock
+	@$(PY) -m pip install --quiet --no-compile --disable-pip-version-check -r docs/site/requirements.lock
 	@$(PY) -m tools.book
 
 bench: $(READY) ## Measure speed, as ratios within one run (ONLY="skip live" picks some)

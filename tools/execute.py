@@ -13,9 +13,11 @@ import signal
 import sys
 import tempfile
 import time
+from contextlib import closing
 from pathlib import Path
 from typing import Any
 
+import joblib
 import nbformat
 import papermill
 import yaml
@@ -24,6 +26,7 @@ from . import gallery, kernel, ledger
 from .terminal import Terminal
 
 NOTEBOOKS, FIGURES, BUILD = Path("notebooks"), Path("figures"), Path("build")
+BAR_LOCK = BUILD / "bar.lock"
 # As in papermill, an option beats those above it, wherever it stands on the command line.
 OPTIONS = {
     "--parameters_file": "-f",
@@ -31,6 +34,7 @@ OPTIONS = {
     "--parameters": "-p",
     "--parameters_raw": "-r",
 }
+MOST_WORKERS = 8  # for one notebook, to bound the memory on a machine with very many cores
 STOPS = signal.SIGINT, signal.SIGTERM, signal.SIGHUP
 WIDGET = "application/vnd.jupyter.widget-view+json"
 
@@ -93,9 +97,18 @@ def destination(value: Any) -> Path:
     return target
 
 
+def workers(notebook: Path) -> dict[str, int]:
+    """The parameter that gives a notebook a worker for each core, if it can use workers.
+
+    Notebooks that run together then share the cores, and the last one running has them all.
+    """
+    takes_workers = "n_jobs" in papermill.inspect_notebook(str(notebook))
+    return {"n_jobs": min(joblib.cpu_count(), MOST_WORKERS)} if takes_workers else {}
+
+
 def run(notebook: Path, parameters: dict[str, Any], folder: Path) -> Any:
-    """Execute a notebook, with its files going to `folder`, and return it free of run details."""
-    terminal = Terminal(notebook.stem, BUILD / "bar.lock")
+    """Execute a notebook, with its files going to `folder`."""
+    terminal = Terminal(notebook.stem, BAR_LOCK)
     terminal.say(f"Running {notebook.stem}")
     began = time.monotonic()
     try:
@@ -118,11 +131,11 @@ def run(notebook: Path, parameters: dict[str, Any], folder: Path) -> Any:
     finally:
         terminal.close()
     terminal.say(f"  {notebook.stem} done in {time.monotonic() - began:.0f} s")
-    return tidy(executed, parameters)
+    return executed
 
 
 def tidy(notebook: Any, parameters: dict[str, Any]) -> Any:
-    """Remove timings, paths and versions, so that equal runs give equal files."""
+    """Remove timings, paths and versions, and show only these of the run's parameters."""
     notebook.metadata = {
         "kernelspec": {"display_name": "Python 3", "language": "python", "name": "python3"},
         "language_info": {"name": "python"},
@@ -164,7 +177,7 @@ def publish(notebook: Path, scratch: Path) -> None:
     stamp.parent.mkdir(exist_ok=True)
     stamp.unlink(missing_ok=True)
     source = notebook.read_bytes()
-    executed = run(notebook, {}, scratch)
+    executed = tidy(run(notebook, workers(notebook), scratch), {})
     if notebook.read_bytes() != source:
         raise SystemExit(f"{notebook} was edited during the run, and nothing was changed.")
     targets = {
@@ -179,13 +192,17 @@ def publish(notebook: Path, scratch: Path) -> None:
     (scratch / "rules").write_text(f"{stamp}: {written}\n{written}:\n" if written else "")
     (scratch / "rules").replace(stamp.with_suffix(".d"))
     stamp.touch()
+    if (figure := FIGURES / f"{gallery.PAPERS_FIGURE}.png") in targets.values():
+        with closing(Terminal(notebook.stem, BAR_LOCK)) as terminal:
+            terminal.say(f"  The paper's figure is ready: {figure}")
 
 
 def rerun(notebook: Path, words: list[str], scratch: Path) -> None:
     """Leave the executed notebook, its figures and its claims in one ignored folder."""
     parameters = parse(words, notebook)
     target = destination(parameters.pop("output_dir", BUILD / "rerun" / notebook.stem))
-    nbformat.write(run(notebook, parameters, scratch), scratch / notebook.name)
+    executed = tidy(run(notebook, parameters, scratch), parameters)
+    nbformat.write(executed, scratch / notebook.name)
     if rows := ledger.read([scratch / notebook.name]):
         (scratch / "claims.md").write_text(ledger.render(rows, "."), "utf-8")
     shutil.copytree(scratch, target, dirs_exist_ok=True)

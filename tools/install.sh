@@ -58,6 +58,8 @@ elif [ -e $stamp ] && [ -z "$(find requirements.lock pyproject.toml -newer $stam
 fi
 
 echo "Installing the pinned packages into .venv, which takes a minute or two"
-.venv/bin/python -m pip install --quiet --disable-pip-version-check -r requirements.lock
-.venv/bin/python -m pip install --quiet --disable-pip-version-check --no-deps --no-build-isolation -e .
+# Most of their files are never imported, and compiling them all would double the time.
+install() { .venv/bin/python -m pip install --quiet --disable-pip-version-check --no-compile "$@"; }
+install -r requirements.lock
+install --no-deps --no-build-isolation -e .
 touch $stamp

@@ -48,7 +48,7 @@ with progress() as visible:
     """
 figure, ax = plt.subplots(figsize=(1, 1))
 ax.plot([0, trials])
-save(figure, output_dir / "line", alt="A rising line")
+save(figure, output_dir / "line", alt="A rising line", finding="It rises.")
 (output_dir / "result.csv").write_text(f"{trials} {seed}")
 display(ipywidgets.IntSlider())
 """,
@@ -244,7 +244,7 @@ def test_rerun_defaults_to_a_folder_in_build_and_names_a_bad_value(checkout):
 
 def test_a_run_leaves_a_gallery_and_removes_what_it_no_longer_writes(checkout):
     gallery = (checkout / "figures/README.md").read_text()
-    assert "A rising line" in gallery and 'src="00_tiny/line.png"' in gallery
+    assert "It rises." in gallery and 'src="00_tiny/line.png"' in gallery
     add_notebook(checkout, "00_tiny", "open(output_dir + '/abr_vs_delta.csv', 'w').close()")
     assert make(checkout, "figures", "JOBS=1").returncode == 0
     assert {path.name for path in checkout.glob("figures/**/*.*")} == {
@@ -252,6 +252,22 @@ def test_a_run_leaves_a_gallery_and_removes_what_it_no_longer_writes(checkout):
         "claims.md",
         "README.md",
     }
+
+
+def test_the_papers_figure_comes_first_and_is_announced_at_once(checkout):
+    add_notebook(checkout, "01_figure", "open(output_dir + '/abr_vs_delta.png', 'w').close()")
+    add_notebook(checkout, "05_longest")
+    printed = make(checkout, "figures", "JOBS=1").stdout
+    ready = printed.index("figure is ready: figures/abr_vs_delta.png")
+    assert printed.index("01_figure done") < ready < printed.index("Running 05_longest")
+
+
+def test_a_notebook_gets_a_worker_for_each_core_and_keeps_no_trace_of_it(checkout):
+    path = add_notebook(checkout, "00_tiny", "open('../workers', 'w').write(str(n_jobs)) and None")
+    path.write_text(path.read_text().replace("seed = 0", "n_jobs = 99"))
+    assert make(checkout, "figures", LOKY_MAX_CPU_COUNT="1").returncode == 0
+    assert (checkout / "workers").read_text() == "1"
+    assert path.read_text().count("n_jobs = ") == 1
 
 
 def test_a_refusal_advises_only_what_a_notebook_accepts(checkout):
