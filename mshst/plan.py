@@ -56,7 +56,7 @@ class Contestants:
     """The hypotheses that compete in a stage, given which `members` compete for a cluster."""
 
     def __init__(self, stage: Stage, members: Callable[[Hypotheses], Hypotheses]) -> None:
-        self.by_cluster = parts = tuple(map(members, stage.clusters))
+        parts = tuple(map(members, stage.clusters))
         self.hypotheses = np.array([h for part in parts for h in part])
         self.starts = np.cumsum([0, *map(len, parts[:-1])])  # where each cluster's part begins
 

@@ -15,7 +15,7 @@ from typing import Any
 import numpy as np
 
 from ._support import Array, checks
-from ._support.cache import Memory, remembered
+from ._support.cache import remembered
 from ._support.labels import in_order, labels_of, per_action, row_labels
 from ._support.work import MAX_WORK, affordable
 from .families.base import Family
@@ -26,7 +26,7 @@ from .families.indistinguishable import distinguishable
 PAIR_WORK = 4000  # operations to analyse one pair of hypotheses, most of them for its exponent
 
 
-class Problem(Memory):
+class Problem:
     """A testing problem. Treat it as read-only: its latest plans are kept for reuse.
 
     Parameters
@@ -66,7 +66,6 @@ class Problem(Memory):
         merge_identical: bool = False,
         max_work: float = MAX_WORK,
     ) -> None:
-        super().__init__()
         self.families = tuple(families) if isinstance(families, Iterable) else ()
         if not self.families or not all(isinstance(f, Family) for f in self.families):
             raise ValueError("families must be a list with one family, such as Normal, per action")

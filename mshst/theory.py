@@ -14,16 +14,12 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from ._support import Array
-from ._support.cache import KEPT, Memory, latest, remembered
+from ._support.cache import remembered
 from .clusters import Hypotheses
 from .families.base import LEAST_RATE
 from .plan import Contestants, Stage
 from .policy import StagePolicy
 from .problem import Problem
-
-# What a simulation prepares for one plan and one δ takes about 130 bytes for each pair of
-# hypotheses. A plan keeps it for as many δ as make this many pairs: for none, if H is over 512.
-PAIRS_KEPT = 2**18
 
 
 def threshold(problem: Problem, delta: float) -> float:
@@ -46,11 +42,10 @@ class Rivals(NamedTuple):
     counts: Array  # and how many it has
 
 
-class StageTheory(Memory):
+class StageTheory:
     """One stage, analysed under each alive hypothesis as the truth, in the order of `alive`."""
 
     def __init__(self, problem: Problem, stage: Stage, contestants: Contestants) -> None:
-        super().__init__(kept=min(KEPT, PAIRS_KEPT // problem.n_hypotheses**2))
         self.stage, self.contestants = stage, contestants
         self.family, self.alive = problem.families[stage.action], np.array(stage.alive)
         self.cluster_of = stage.cluster_numbers(problem.n_hypotheses)
@@ -96,14 +91,12 @@ class StageTheory(Memory):
         slowest = np.minimum.reduceat(self.drift, self.rivals.starts)
         return np.divide(gamma, slowest, np.full(len(slowest), np.inf), where=slowest > 0)
 
-    @remembered
     def duration(self, gamma: float) -> Array:
         """A rough length that is always finite: without a drift, the ratio diffuses to ±γ."""
         drift = np.where(np.isfinite(self.drift), np.abs(self.drift), self.rate)
         speed = np.maximum(drift, self.rate / max(gamma, 1))
         return gamma / np.minimum.reduceat(speed, self.rivals.starts) + 1
 
-    @remembered
     def error_bound(self, gamma: float) -> Array:
         """Lundberg's bound on the chance that the truth is eliminated, summed over its rivals."""
         return np.add.reduceat(np.exp(-gamma * self.exponent), self.rivals.starts)
@@ -111,21 +104,13 @@ class StageTheory(Memory):
 
 @remembered
 def analyse(problem: Problem, policy: StagePolicy) -> dict[Hypotheses, StageTheory]:
-    """The theory of each stage of Algorithm 1's plan, in order, by its alive hypotheses.
-
-    Nearby radii have most of their stages in common, so these are shared with the latest plans.
-    """
-    earlier = [theory for plan in latest(problem, analyse) for theory in plan.values()]
-    known = {(theory.stage, theory.contestants.by_cluster): theory for theory in earlier}
-    theories = {}
-    for stage in policy.plan(problem):
-        contestants = Contestants(stage, policy.contestants)
-        shared = known.get((stage, contestants.by_cluster))
-        theories[stage.alive] = shared or StageTheory(problem, stage, contestants)
-    return theories
+    """The theory of each stage of Algorithm 1's plan, in order, by its alive hypotheses."""
+    return {
+        stage.alive: StageTheory(problem, stage, Contestants(stage, policy.contestants))
+        for stage in policy.plan(problem)
+    }
 
 
-@remembered
 def error_bounds(problem: Problem, policy: StagePolicy, delta: float) -> Array:
     """A bound on the error under each hypothesis: the sum of the bounds along its path."""
     bounds = np.zeros(problem.n_hypotheses)

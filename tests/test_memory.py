@@ -1,4 +1,4 @@
-"""What a problem remembers is bounded, changes no result, and goes where the problem goes."""
+"""What a problem remembers is bounded, changes no result, and is not sent to workers."""
 
 import gc
 import pickle
@@ -6,9 +6,12 @@ import weakref
 
 import numpy as np
 import pytest
+from scipy import stats
 
 import mshst
-from mshst import theory
+from helpers import POLICIES, even_if_flagged
+from mshst.simulation import driver, workers
+from mshst.simulation.rare_errors import fixed
 
 
 def test_a_sweep_keeps_only_the_latest_plans():
@@ -23,27 +26,39 @@ def test_a_sweep_keeps_only_the_latest_plans():
     assert plans[-1]() is policy.plan(problem)
 
 
-def test_nearby_radii_share_their_common_stages():
-    problem = mshst.Problem([mshst.Normal([0, 0.1, 0.3, 5]), mshst.Normal([0, 1, 0, 0])])
-    one, other = (mshst.MultiStage([radius, 0]).stages(problem) for radius in (1.0, 2.0))
-    assert len(one) == 3 and all(one[alive] is other[alive] for alive in one)
+def mixed_problem():
+    means = np.array([0.1, 0.3, 0.6, 0.9])
+    normal, table = mshst.Normal(3 * means), mshst.Categorical(np.c_[means, 1 - means])
+    return mshst.Problem([normal, table, mshst.FromScipy([stats.logistic(m) for m in means])])
 
 
-def test_a_sweep_of_simulations_stops_growing():
-    problem, sizes = mshst.Problem([mshst.Normal([0, 0.1, 3]), mshst.Normal([0, 2, 0])]), []
-    for step in range(24):
-        for policy in mshst.MultiStage(0.5), mshst.CertifiedMultiStage(0.5 + step / 100):
-            mshst.simulate(problem, policy, 0.01 / (1 + step), 100)
-        sizes.append(len(pickle.dumps(problem)))
-    assert sizes[-1] < 1.01 * sizes[11]
+@even_if_flagged
+def test_the_size_of_a_task_does_not_depend_on_what_ran_before(monkeypatch):
+    sizes, in_order = [], workers.in_order
+
+    def measuring(task, cases, n_jobs):
+        sizes.append(len(pickle.dumps(cases[0])))
+        return in_order(task, cases, n_jobs)
+
+    monkeypatch.setattr(workers, "in_order", measuring)  # for the rows of a table
+    monkeypatch.setattr(driver, "in_order", measuring)  # for the batches of each row
+    for policy in POLICIES:
+        mshst.compare(mixed_problem(), {"it": policy}, 0.01, 100)
+    fresh, used = sizes.copy(), mixed_problem()
+    for policy in POLICIES:
+        mshst.audit(used, policy, 0.1)
+        mshst.simulate(used, policy, 0.1, 100)
+    sizes.clear()
+    for policy in POLICIES:
+        mshst.compare(used, {"it": policy}, 0.01, 100)
+    assert sizes == fresh and len(sizes) == 2 * len(POLICIES)
 
 
-def test_a_large_problem_keeps_no_proposals(monkeypatch):
-    monkeypatch.setattr(theory, "PAIRS_KEPT", 15)
-    for count, is_kept in (3, True), (4, False):
-        problem = mshst.paper_problem(n_hypotheses=count)
-        mshst.simulate(problem, mshst.MultiStage(0.1), 0.01, 100)
-        assert (b"Mixtures" in pickle.dumps(problem)) == is_kept
+def test_gjls_tails_are_found_once_for_all_batches(monkeypatch):
+    calls, exact_winners = [], fixed.exact_winners
+    monkeypatch.setattr(fixed, "exact_winners", lambda *a: calls.append(a) or exact_winners(*a))
+    mshst.simulate(mshst.Problem([mshst.Normal([0, 1])]), mshst.GJL(), 0.01, 30_000)
+    assert len(calls) == 1
 
 
 @pytest.mark.parametrize("family", ["normal", "exponential"])

@@ -1,49 +1,33 @@
-"""Keeping the latest results that were derived from a problem, such as its plans."""
+"""Keeping the latest results that were derived from a problem or a family, such as plans."""
 
 from collections.abc import Callable
 from functools import wraps
-from typing import Any, Concatenate, ParamSpec, TypeVar
+from typing import Any, TypeVar, cast
 
 KEPT = 8  # results per function: enough for a comparison of policies, while a sweep stays bounded
 
-
-class Memory:
-    """An object that carries such results, so that they reach workers with it and die with it."""
-
-    def __init__(self, kept: int = KEPT) -> None:
-        self._kept = kept
-        self._results: dict[str, dict[Any, Any]] = {}
+Function = TypeVar("Function", bound=Callable[..., Any])
 
 
-Owner = TypeVar("Owner", bound=Memory)
-Arguments = ParamSpec("Arguments")
-Value = TypeVar("Value")
+class Results(dict[Any, Any]):
+    """What an object keeps. A pickle leaves it out, so no task for a worker carries it."""
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return Results, ()
 
 
-def remembered(
-    function: Callable[Concatenate[Owner, Arguments], Value],
-) -> Callable[Concatenate[Owner, Arguments], Value]:
+def remembered(function: Function) -> Function:
     """Like `functools.lru_cache`, but the results are kept by the function's first argument."""
-    name = _name(function)
 
     @wraps(function)
-    def recall(owner: Owner, /, *args: Arguments.args, **kwargs: Arguments.kwargs) -> Value:
-        results, key = owner._results.setdefault(name, {}), (*args, *kwargs.items())
-        value = results.pop(key, None)
+    def recall(owner: Any, /, *args: Any) -> Any:
+        results = vars(owner).setdefault("_remembered", Results()).setdefault(function, {})
+        value = results.pop(args, None)
         if value is None:
-            value = function(owner, *args, **kwargs)
-        results[key] = value  # the most recently used comes last
-        for stale in list(results)[::-1][owner._kept :]:
+            value = function(owner, *args)
+        results[args] = value  # the most recently used comes last
+        for stale in list(results)[:-KEPT]:
             results.pop(stale, None)
         return value
 
-    return recall
-
-
-def latest(owner: Memory, function: Callable[..., Value]) -> list[Value]:
-    """The results of a `remembered` function that this owner still keeps."""
-    return list(owner._results.get(_name(function), {}).values())
-
-
-def _name(function: Callable[..., Any]) -> str:
-    return f"{function.__module__}.{function.__qualname__}"
+    return cast(Function, recall)

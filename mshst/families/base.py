@@ -8,7 +8,6 @@ relies on have long names, which such an attribute is unlikely to hide.
 """
 
 from abc import ABC, abstractmethod
-from functools import cached_property
 from typing import Any
 
 import numpy as np
@@ -17,6 +16,7 @@ from numpy.typing import ArrayLike
 from scipy.special import logsumexp
 
 from .._support import Array, checks
+from .._support.cache import remembered
 from .._support.labels import labels_of
 
 LEAST_RATE = 1e-200  # stands in for a divergence that rounds to 0, so that γ over it stays finite
@@ -147,7 +147,8 @@ class Family(ABC):
         x = self.draw_rows(np.random.default_rng(0), np.repeat(np.arange(len(self)), each))
         return x, -logsumexp(self.log_density(x), axis=1)
 
-    @cached_property
+    @property
+    @remembered
     def log_node_masses(self) -> Array:
         """Each law as log-probabilities on the nodes, shape (H, nodes)."""
         x, log_weight = self.integration_nodes()
@@ -169,7 +170,8 @@ class Family(ABC):
         first = np.unique(self.law_labels, return_index=True)[1][self.law_labels]
         return bool(np.allclose(log_f, log_f[:, first], rtol=1e-9))
 
-    @cached_property
+    @property
+    @remembered
     def _kl_matrix(self) -> Array:
         rows = []
         for own in self.log_node_masses:
@@ -180,17 +182,20 @@ class Family(ABC):
             rows.append(np.where(finite.all(axis=1), np.maximum(terms.sum(axis=1), 0), np.inf))
         return np.array(rows)
 
-    @cached_property
+    @property
+    @remembered
     def law_labels(self) -> Array:
         """Labels that are equal where the laws are."""
         return label(self.parameters)
 
-    @cached_property
+    @property
+    @remembered
     def support_labels(self) -> Array:
         """Labels that are equal where the same outcomes are possible."""
         return label(np.isfinite(self.log_node_masses))
 
-    @cached_property
+    @property
+    @remembered
     def _dimension(self) -> int:
         return self.draw_rows(np.random.default_rng(0), np.zeros(1, dtype=int)).shape[1]
 

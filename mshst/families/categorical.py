@@ -3,7 +3,6 @@
 import math
 import warnings
 from collections.abc import Iterable, Mapping
-from functools import cached_property
 from numbers import Real
 from typing import Any, Self
 
@@ -12,6 +11,7 @@ from numpy.random import Generator
 from numpy.typing import ArrayLike
 
 from .._support import Array, checks
+from .._support.cache import remembered
 from .._support.labels import is_pandas, labels_of, tidy
 from .discrete import log, share_of_divergence
 from .tiltable import Tiltable, tilted_table
@@ -103,7 +103,8 @@ class Categorical(Tiltable):
             return self.codes[self.categories.index(label)]
         return self._spellings.get(_spelling(label), np.nan)
 
-    @cached_property
+    @property
+    @remembered
     def _spellings(self) -> dict[str, float]:
         labels = [*self.categories, *self._uninformative]
         spellings = dict(zip(map(_spelling, labels), [*self.codes, *self._uninformative]))
@@ -118,7 +119,8 @@ class Categorical(Tiltable):
         with np.errstate(invalid="ignore"):
             return np.where(p > 0, p * (source.log_p[i] - self.log_p[j]), 0).sum(axis=-1)
 
-    @cached_property
+    @property
+    @remembered
     def _divergences(self) -> Array:
         """All the divergences from one matrix product, with the small ones worked out anew."""
         cross = self.p @ np.where(self.p > 0, self.log_p, 0).T
@@ -131,7 +133,8 @@ class Categorical(Tiltable):
     def log_bhattacharyya(self, i: Array, j: Array) -> Array:
         return self._log_overlaps[i, j]
 
-    @cached_property
+    @property
+    @remembered
     def _log_overlaps(self) -> Array:
         roots = np.sqrt(self.p)
         return np.minimum(log(roots @ roots.T), 0)

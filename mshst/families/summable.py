@@ -1,13 +1,13 @@
 """Families whose sums can be drawn and split directly, without drawing each sample."""
 
 from abc import abstractmethod
-from functools import cached_property
 from typing import Any
 
 import numpy as np
 from numpy.random import Generator
 
 from .._support import Array
+from .._support.cache import remembered
 from .base import label
 from .tiltable import Tiltable
 
@@ -95,6 +95,7 @@ class Summable(Tiltable):
         before = np.roll(ring, 1)
         return np.concatenate([ring, before]), np.concatenate([before, ring])
 
-    @cached_property
+    @property
+    @remembered
     def support_labels(self) -> Array:
         return label(np.where(np.isinf(self.natural_parameter), self.natural_parameter, 0))

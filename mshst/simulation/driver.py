@@ -99,6 +99,7 @@ class Run:
         affordable(task, self.work, max_work)
         self.aftermath = Aftermath(False, np.zeros(problem.n_hypotheses))
         if isinstance(policy, StagePolicy):
+            self.stages = policy.stages(problem)  # for a worker, whose problem keeps no plans
             self.aftermath = aftermath(problem, policy, self.delta, expected)
 
     def measure(
@@ -146,9 +147,8 @@ class Run:
     def _simulator(self) -> StageRuns | AdaptiveRuns:
         if isinstance(self.policy, Adaptive):
             return AdaptiveRuns(self.problem, self.policy, self.delta, self.shares)
-        assert isinstance(self.policy, StagePolicy)
         return StageRuns(
-            self.problem, self.policy, self.delta, self.shares, self.aftermath.is_continued
+            self.problem, self.stages, self.delta, self.shares, self.aftermath.is_continued
         )
 
 

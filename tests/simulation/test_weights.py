@@ -17,6 +17,7 @@ from mshst import GJL, Categorical, CertifiedMultiStage, MultiStage, Problem
 from mshst.simulation.adaptive import AdaptiveRuns
 from mshst.simulation.rare_errors.fixed import FixedRuns
 from mshst.simulation.rare_errors.sequential import run_twice
+from mshst.simulation.rare_errors.stage_proposals import towards_every_rival
 from mshst.simulation.staged import StageRuns
 
 DELTA, LONGEST = 0.1, 3  # the longest path has this many samples
@@ -105,7 +106,8 @@ def assert_unbiased(table, path, winner, trials, laws):
 
 @pytest.mark.parametrize("table", [FAR_APART, WITH_A_ZERO], ids=["far apart", "with a zero"])
 def test_a_stage_whose_runs_count_for_all_truths(table, monkeypatch):
-    simulator = StageRuns(Problem([Categorical(table)]), MultiStage(0), DELTA, SHARES, False)
+    problem = Problem([Categorical(table)])
+    simulator = StageRuns(problem, MultiStage(0).stages(problem), DELTA, SHARES, False)
     for path, winner in decided_paths(table, [[0], [1], [2]]):
         laws = serve_to_a_stage(monkeypatch, path)
         assert_unbiased(table, path, winner, simulator.run(Evenly(12), TRUTH), laws * len(path))
@@ -148,12 +150,12 @@ def test_a_stage_that_is_run_twice(family, policy, contestants, monkeypatch):
     table, count = family.p, 2000
     theory = policy.stages(Problem([family]))[tuple(range(len(table)))]
     gamma = math.log(len(table) / DELTA)
-    paths = list(decided_paths(table, contestants))
+    paths, proposals = list(decided_paths(table, contestants)), towards_every_rival(theory, gamma)
     for truth, own in enumerate(theory.cluster_of):
         found = expected = slack = 0
         for path, winner in paths:
             laws = serve_to_a_stage(monkeypatch, path)
-            run = run_twice(theory, gamma, Evenly(count), np.full(count, truth))
+            run = run_twice(theory, gamma, proposals, Evenly(count), np.full(count, truth))
             by_trial = np.bincount(run.mistakes.trial, run.mistakes.weight, count)
             assert np.ptp(by_trial) == 0 and set(run.mistakes.winner) <= {winner}
             chances = laws[0][:, path].prod(axis=1)
@@ -165,7 +167,8 @@ def test_a_stage_that_is_run_twice(family, policy, contestants, monkeypatch):
 
 def test_gjl_without_proposals(monkeypatch):
     table = np.array([[0.9, 0.07, 0.03], [0.1, 0.8, 0.1], [0.02, 0.08, 0.9]])
-    simulator = StageRuns(Problem([Untilted(table)]), GJL(), DELTA, SHARES, False)
+    problem = Problem([Untilted(table)])
+    simulator = StageRuns(problem, GJL().stages(problem), DELTA, SHARES, False)
     for path in product(range(3), repeat=2):  # γ / D_min is 3.4 / 1.7
         winner = np.abs(table @ [0, 1, 2] - np.mean(path)).argmin()
         laws = serve_to_a_stage(monkeypatch, path, steps=2)

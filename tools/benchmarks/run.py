@@ -82,19 +82,14 @@ def sweep() -> Rows:
 
     radii = plans(n_hypotheses=16, draw=3)["epsilon"].tolist()
 
-    def run(problems: list[mshst.Problem]) -> None:
+    def run() -> None:
+        problem = mshst.paper_problem(draw=3)
         with warnings.catch_warnings(action="ignore"):  # that some errors rest on few trials
-            for problem, radius in zip(problems, radii):
+            for radius in radii:
                 mshst.simulate(problem, mshst.MultiStage(radius), DELTA, 200, progress=False)
 
-    new_problems = [[mshst.paper_problem(draw=3) for _ in radii] for _ in range(3)]
-    shared, apart = seconds(
-        lambda: run([mshst.paper_problem(draw=3)] * len(radii)),
-        lambda: run(new_problems.pop()),
-        repeats=len(new_problems),
-    )
-    yield f"A sweep: all {len(radii)} plans of draw 3, with 200 trials each", f"{shared:.1f} s"
-    yield "Its time over that with a new problem for each plan", f"{shared / apart:.2f}×"
+    (taken,) = seconds(run, repeats=3)
+    yield f"A sweep: all {len(radii)} plans of draw 3, with 200 trials each", f"{taken:.1f} s"
 
 
 def _large(count: int) -> tuple[float, float]:

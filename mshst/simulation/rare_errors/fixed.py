@@ -22,6 +22,7 @@ class FixedRuns:
 
     def __init__(self, fixed: FixedStage, gamma: float, shares: Array) -> None:
         self.fixed, self.n, self.shares = fixed, fixed.size(gamma), shares
+        self._chances = exact_winners(fixed, self.n)
 
     def run(self, rng: Generator, truth: Array) -> StageRun:
         """Run the stage for each of these truths, in the quickest way that its family allows."""
@@ -32,8 +33,8 @@ class FixedRuns:
             winner = by_sums(fixed, float(self.n), fixed.family, rng, truth)
         else:
             winner, log_f = by_samples(fixed, self.n, rng, truth)
-        if (chances := exact_winners(fixed, self.n)) is not None:  # always so for by_sums
-            return StageRun(samples, winner, self._exact_mistakes(chances, rng, truth))
+        if self._chances is not None:  # always so for by_sums
+            return StageRun(samples, winner, self._exact_mistakes(self._chances, rng, truth))
         weights = balance_weights(log_f, log_f + np.log(self.shares[fixed.alive]))
         lost = fixed.cluster_of[fixed.alive] != winner[:, None]
         return StageRun(samples, winner, NO_MISTAKES, np.where(lost, weights, 0))

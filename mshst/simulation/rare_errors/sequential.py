@@ -6,16 +6,18 @@ from numpy.random import Generator
 from ..._support import Array
 from ...theory import StageTheory
 from ..trials.sequential import run_stage
-from .stage_proposals import towards_every_rival, unlike_any_rival
+from .stage_proposals import StageProposals
 from .weights import NO_MISTAKES, Mistakes, StageRun, balance_weights, weights_of_two
 
 
-def run_twice(theory: StageTheory, gamma: float, rng: Generator, truth: Array) -> StageRun:
+def run_twice(
+    theory: StageTheory, gamma: float, proposals: StageProposals, rng: Generator, truth: Array
+) -> StageRun:
     """Run each trial under its true law f, and again under that truth's mixture g.
 
     Either run counts an error with the weight f / (f + g), which is at most 1.
     """
-    mixtures, laws = towards_every_rival(theory, gamma)
+    mixtures, laws = proposals
     again, proposal = mixtures.draw(rng, truth)  # all but those whose truth is already eliminated
     outcome = run_stage(theory, rng, gamma, *laws.source(truth, proposal))
 
@@ -29,24 +31,29 @@ def run_twice(theory: StageTheory, gamma: float, rng: Generator, truth: Array) -
 
 
 def run_for_all_truths(
-    theory: StageTheory, gamma: float, shares: Array, rng: Generator, truth: Array
+    theory: StageTheory,
+    gamma: float,
+    proposals: StageProposals,
+    shares: Array,
+    rng: Generator,
+    truth: Array,
 ) -> StageRun:
     """Count each run as an error of every hypothesis that it eliminates.
 
     The rivals' own laws then serve as the proposals, so only a truth that needs others is run
     again. This suits a stage that all its truths enter alike, and in which each stands for itself.
     """
-    mixtures, laws = unlike_any_rival(theory, gamma)
+    mixtures, laws = proposals
     again, proposal = mixtures.draw(rng, truth)
     outcome = run_stage(theory, rng, gamma, *laws.source(truth, proposal))
 
     # The likelihoods have a row per run, and are relative to that of the run's winner.
-    runs, proposals = np.ogrid[: len(outcome.winner), : len(laws.i)]
+    runs, columns = np.ogrid[: len(outcome.winner), : len(laws.i)]
     winners = np.array(theory.stage.representatives)[outcome.winner, None]
     with np.errstate(invalid="ignore"):  # a proposal has no outcome that its truth has not
         log_f = outcome.ratio(runs, theory.alive, winners)
         log_g = log_f[:, theory.alive.searchsorted(laws.i)]
-        log_g += laws.log_ratio(outcome, runs, proposals)
+        log_g += laws.log_ratio(outcome, runs, columns)
     log_g[np.isnan(log_g)] = -np.inf
 
     sampled = [log_f + np.log(shares[theory.alive]), log_g + mixtures.log_shares(shares)]

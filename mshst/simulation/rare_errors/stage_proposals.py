@@ -3,7 +3,6 @@
 import numpy as np
 
 from ..._support import Array
-from ..._support.cache import remembered
 from ...families.tiltable import Tiltable
 from ...theory import StageTheory
 from .mixtures import Mixtures, TiltedLaws, normalised
@@ -12,9 +11,10 @@ from .weights import NEVER
 
 OUTWEIGHED = 5.0  # nats by which a tilt is dearer than the cheapest before it ceases to matter
 
+StageProposals = tuple[Mixtures, TiltedLaws]
 
-@remembered
-def towards_every_rival(theory: StageTheory, gamma: float) -> tuple[Mixtures, TiltedLaws]:
+
+def towards_every_rival(theory: StageTheory, gamma: float) -> StageProposals:
     """Half of a truth's mixture is Lundberg's law for each rival, and half is the best tilts."""
     i, priority = theory.rivals.i, _log_priority(theory, gamma)
     rows, theta, log_weight = np.arange(len(i)), theory.exponent, normalised(priority, i)
@@ -27,8 +27,7 @@ def towards_every_rival(theory: StageTheory, gamma: float) -> tuple[Mixtures, Ti
     return _proposals(theory, rows, theta, log_weight)
 
 
-@remembered
-def unlike_any_rival(theory: StageTheory, gamma: float) -> tuple[Mixtures, TiltedLaws]:
+def unlike_any_rival(theory: StageTheory, gamma: float) -> StageProposals:
     """Only the tilts that matter and that plain runs under the rivals would miss."""
     rows, theta = np.empty(0, dtype=int), np.empty(0)
     if isinstance(theory.family, Tiltable):
@@ -40,9 +39,7 @@ def unlike_any_rival(theory: StageTheory, gamma: float) -> tuple[Mixtures, Tilte
     return _proposals(theory, rows, theta, np.zeros(len(rows)))
 
 
-def _proposals(
-    theory: StageTheory, rows: Array, theta: Array, log_weight: Array
-) -> tuple[Mixtures, TiltedLaws]:
+def _proposals(theory: StageTheory, rows: Array, theta: Array, log_weight: Array) -> StageProposals:
     i, j, k = (column[rows] for column in theory.rivals[:3])
     return Mixtures(i, log_weight, len(theory.family)), TiltedLaws(theory.family, i, j, k, theta)
 

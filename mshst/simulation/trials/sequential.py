@@ -7,7 +7,6 @@ import numpy as np
 from numpy.random import Generator
 
 from ..._support import Array
-from ..._support.cache import remembered
 from ..._support.ties import SLACK
 from ...families import Family
 from ...families.summable import Summable
@@ -26,7 +25,6 @@ class Outcome(NamedTuple):
     ratio: Callable[[Array, Array, Array], Array]  # (trial, j, k) -> L_jk at the stop
 
 
-@remembered
 def summable_family(theory: StageTheory, gamma: float) -> Summable | None:
     """The stage's family, if its sums alone decide the stage and can be drawn accurately."""
     family = theory.family
@@ -71,15 +69,9 @@ def _by_sums(
         )
     if not constant.all():
         at = np.flatnonzero(winner < 0)
-        passage = FirstPassage(_regions(theory, family, gamma), rng, n[at], total[at])
+        varying = contestants[~constant]
+        regions = StoppingRegions(family, varying, theory.cluster_of[varying], gamma)
+        passage = FirstPassage(regions, rng, n[at], total[at])
         winner[at] = passage.run(source, laws[at])
         n[at], total[at] = passage.n, passage.total
     return n, total, winner
-
-
-@remembered
-def _regions(theory: StageTheory, family: Summable, gamma: float) -> StoppingRegions:
-    """The stopping regions of the contestants whose laws are not constant."""
-    contestants = theory.contestants.hypotheses
-    varying = contestants[family.sample_variances[contestants] > 0]
-    return StoppingRegions(family, varying, theory.cluster_of[varying], gamma)
