@@ -41,7 +41,7 @@ def test_a_dask_cluster_gives_the_same_result_even_if_a_worker_dies(tmp_path):
             return super().draw_sum(rng, truth, n)
 
     run = mshst.Problem([Fragile([0, 0.05, 1])]), mshst.GJL(), 1e-3, 30_000
-    local = {"host": "127.0.0.1", "dashboard_address": None}
+    local = {"host": "127.0.0.1", "dashboard_address": "127.0.0.1:0"}  # None binds port 8787
     cluster = LocalCluster(n_workers=2, threads_per_worker=1, **local)
     with cluster, Client(cluster), joblib.parallel_config(backend="dask"):
         remote = mshst.simulate(*run, n_jobs=-1)
