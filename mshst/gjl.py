@@ -105,7 +105,7 @@ class GJL(StagePolicy):
             )
 
     def plan(self, problem: Problem) -> Plan:
-        return _greedy_plan(problem, self.tie_break)
+        return GreedyPlan(problem, self.tie_break)
 
     def stages(self, problem: Problem) -> dict[Hypotheses, FixedStage]:
         return _fixed_stages(problem, self)
@@ -118,11 +118,6 @@ class GJL(StagePolicy):
 @remembered
 def _fixed_stages(problem: Problem, policy: GJL) -> dict[Hypotheses, FixedStage]:
     return {stage.alive: FixedStage(problem, stage) for stage in policy.plan(problem)}
-
-
-@remembered
-def _greedy_plan(problem: Problem, tie_break: str) -> GreedyPlan:
-    return GreedyPlan(problem, tie_break)
 
 
 def _least_divergence(family: Family, alive: Array) -> float:

@@ -11,7 +11,7 @@ from .._support.ties import first_likeliest
 from ..families.categorical import pick
 from ..problem import Problem
 from .base import Adaptive
-from .mixture import best_mixture, cheapest_mixture, rates
+from .mixture import cheapest_mixture, rates
 from .progress import Progress
 
 # The program gives a near-perfect action a tiny share, as one sample of it would be plenty, and the
@@ -62,10 +62,7 @@ class Chernoff(Adaptive):
 
 def _mixture(problem: Problem, leader: int) -> Array:
     table, costs = rates(problem, leader), problem.costs
-    if np.ptp(costs) == 0:
-        mixture, value = best_mixture(problem, leader, table)
-    else:
-        mixture, value = cheapest_mixture(table, costs)
+    mixture, value = cheapest_mixture(table, costs)
     useful = np.minimum(table, USEFUL_NATS)
     achieved = (useful @ mixture).min()
     if TOO_SLOW * achieved >= value:

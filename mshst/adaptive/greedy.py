@@ -11,7 +11,7 @@ from .base import Bayesian
 from .confusion import gains_of, roots_of
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, repr=False)
 class PosteriorGreedy(Bayesian):
     """Take the action that maximises Σ_ij √(π_i π_j) (1 − BC_ij(a)).
 
@@ -26,9 +26,6 @@ class PosteriorGreedy(Bayesian):
     """
 
     max_bytes: float = 1e9
-
-    def __repr__(self) -> str:
-        return "PosteriorGreedy()"
 
     def choose(self, problem: Problem, loglik: Array, rng: Generator) -> Array:
         gains = gains_of(problem, checks.limit("max_bytes", self.max_bytes))

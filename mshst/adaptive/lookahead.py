@@ -19,7 +19,7 @@ TINIEST_DELTA = 1e-300
 QUICK_DELTA = 1e-20
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, repr=False)
 class Lookahead(Bayesian):
     """Take the action that promises the most evidence for its cost. It is not in the paper.
 
@@ -41,9 +41,6 @@ class Lookahead(Bayesian):
 
     max_bytes: float = field(default=1e9, kw_only=True)
     honours_limits = True
-
-    def __repr__(self) -> str:
-        return "Lookahead()"
 
     def choose(self, problem: Problem, loglik: Array, rng: Generator) -> Array:
         """The choice of runs that have used no action yet, and are far from stopping."""

@@ -35,7 +35,10 @@ def best_rates(problem: Problem, by_cost: bool = False, unlimited: bool = False)
 
 
 def cheapest_mixture(table: Array, costs: Array) -> tuple[Array, float]:
-    """The shares q of the samples that give every row the most for their cost, and min(table q)."""
+    """The shares q of the samples that give every row the most for their cost, and min(table q).
+
+    For a table of `rates` and equal costs, that value is D*.
+    """
     unit = max(table.max(axis=1).min(), LEAST_RATE)
     # The cheapest samples of each action that give one unit of evidence against every rival.
     scaled = np.minimum(table / unit, EASIEST)
@@ -46,21 +49,3 @@ def cheapest_mixture(table: Array, costs: Array) -> tuple[Array, float]:
         )
     mixture = solution.x.clip(0) / solution.x.clip(0).sum()
     return mixture, float((table * mixture).sum(axis=1).min())
-
-
-def best_mixture(problem: Problem, truth: int, table: Array | None = None) -> tuple[Array, float]:
-    """The mixture q that maximises min_j Σ_a q_a D_a(truth ‖ j), and that value, D*.
-
-    A caller that already has the table of `rates` may pass it.
-    """
-    solved = _solved(problem)
-    if truth not in solved:
-        table = rates(problem, truth) if table is None else table
-        solved[truth] = cheapest_mixture(table, np.ones(problem.n_actions))
-    return solved[truth]
-
-
-@remembered
-def _solved(problem: Problem) -> dict[int, tuple[Array, float]]:
-    """The mixtures found so far, by hypothesis. A live test needs only a few of them."""
-    return {}

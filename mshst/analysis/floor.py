@@ -10,7 +10,7 @@ import numpy as np
 
 from .._support import Array
 from .._support.work import affordable
-from ..adaptive.mixture import best_mixture, cheapest_mixture
+from ..adaptive.mixture import cheapest_mixture
 from ..families.base import GREATEST_RATE
 from ..problem import Problem
 
@@ -46,6 +46,4 @@ def _floor(problem: Problem, truth: int, own: float, confusions: Array) -> float
         return 0.0
     theirs = theirs[binds]
     needed = (1 - own) * (np.log1p(-own) - np.log(theirs)) + own * (np.log(own) - np.log1p(-theirs))
-    if binds.all() and np.ptp(needed) == 0:  # Chernoff's own program, which may be solved already
-        return needed[0] / best_mixture(problem, truth, table)[1]
     return 1 / cheapest_mixture(table[binds] / needed[:, None], np.ones(problem.n_actions))[1]

@@ -9,7 +9,7 @@ from scipy import stats
 import mshst
 from helpers import any_units, assert_agrees, problems, rare_error_problem
 from mshst import CertifiedMultiStage, MultiStage, Normal, Problem, audit
-from mshst.adaptive.mixture import best_mixture
+from mshst.adaptive.mixture import cheapest_mixture, rates
 from mshst.theory import error_bounds
 
 
@@ -91,7 +91,7 @@ def test_the_bounds_and_floors_of_the_two_stopping_rules():
 
 def test_chernoffs_mixture_and_the_floor():
     problem = Problem([Normal([0, 1, 0]), Normal([0, 0, 2])])  # q/2 = 2(1 − q) under hypothesis 0
-    mixture, value = best_mixture(problem, 0)
+    mixture, value = cheapest_mixture(rates(problem, 0), problem.costs)
     assert (*mixture, value) == pytest.approx((0.8, 0.2, 0.4))
     floor = (1 - 2e-5) * math.log(1e5 - 1) * np.mean([1 / 0.4, 1 / 0.5, 1 / 2])
     assert audit(problem, mshst.Chernoff(), 1e-5).samples == pytest.approx(floor)

@@ -11,7 +11,7 @@ from scipy import stats
 import mshst
 from helpers import POLICIES, Z, even_if_flagged, problems, run_live, sampler
 from mshst import Bernoulli, Categorical, Chernoff, FromScipy, Normal, Problem, audit, simulate
-from mshst.adaptive.mixture import best_mixture
+from mshst.adaptive.mixture import cheapest_mixture, rates
 
 AUTO = mshst.CertifiedMultiStage("auto")
 UNIFORMS = FromScipy([stats.uniform(0, 1), stats.uniform(0.01, 1)])
@@ -80,5 +80,6 @@ def test_garivier_and_kaufmanns_weights():
         for other in (1, 2, 3)
         for shared in np.linspace(arms[other], 0.5, 401)[1:-1]
     ]
-    mixture, _ = best_mixture(Problem([Bernoulli(p) for p in np.array([arms, *rivals]).T]), 0)
+    problem = Problem([Bernoulli(p) for p in np.array([arms, *rivals]).T])
+    mixture, _ = cheapest_mixture(rates(problem, 0), problem.costs)
     assert mixture == pytest.approx([0.417, 0.390, 0.136, 0.057], abs=1e-3)
