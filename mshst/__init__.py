@@ -12,7 +12,7 @@ Each name loads on first use (Scientific Python's SPEC 1), so a live test loads 
 from importlib import import_module
 from typing import TYPE_CHECKING
 
-__version__ = "1.1.0"
+__version__ = "1.2.0"
 
 __all__ = [
     "GJL",
@@ -54,36 +54,18 @@ if TYPE_CHECKING:  # for editors and type checkers
     from .problem import Problem, paper_problem
     from .simulation.driver import simulate
 else:
-    _EXPORTS = {
-        "adaptive": ["Adaptive", "Chernoff", "Lookahead", "PosteriorGreedy"],
-        "analysis.audit": ["audit"],
-        "experiment": ["compare", "paper_experiment"],
-        "families": [
-            "Bernoulli",
-            "Categorical",
-            "Exponential",
-            "Family",
-            "FromScipy",
-            "Normal",
-            "Poisson",
-        ],
-        "gjl": ["GJL"],
-        "io.fitting": ["fit_problem"],
-        "io.tables": ["read_problem"],
-        "multistage": ["CertifiedMultiStage", "MultiStage"],
-        "plotting": ["plot_abr"],
-        "problem": ["Problem", "paper_problem"],
-        "simulation.driver": ["simulate"],
-    }
+    # The modules that hold those names. They are searched in order, so a live test's come first.
+    _MODULES = ["families", "problem", "multistage", "gjl", "adaptive", "io.tables", "io.fitting"]
+    _MODULES += ["analysis.audit", "simulation.driver", "experiment", "plotting"]
 
     def __getattr__(name: str) -> object:
         if name == "reference":
             return import_module(".reference", __name__)
-        for module, names in _EXPORTS.items():
-            if name in names:
-                globals()[name] = getattr(import_module(f".{module}", __name__), name)
-                return globals()[name]
-        raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
+        if name not in __all__:
+            raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
+        modules = (import_module(f".{each}", __name__) for each in _MODULES)
+        globals()[name] = next(vars(module)[name] for module in modules if name in vars(module))
+        return globals()[name]
 
     def __dir__() -> list[str]:
         return sorted({*__all__, "reference", *(name for name in globals() if name[:2] == "__")})

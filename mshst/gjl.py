@@ -112,7 +112,7 @@ class GJL(StagePolicy):
 
     def new_live_test(self, problem: Problem, delta: float, seed: int) -> LiveTest:
         stages = self.stages(problem)  # refuses equal means now, not halfway through
-        return StageTest(problem, partial(gjl, stages, threshold(problem, delta)))
+        return StageTest(problem, self, partial(gjl, stages, threshold(problem, delta)))
 
 
 @remembered
@@ -127,7 +127,10 @@ def _least_divergence(family: Family, alive: Array) -> float:
 def _distinct_means(problem: Problem, action: int, groups: Array) -> Array:
     name, known = problem.actions[action], problem.families[action].sample_means
     if known is None:
-        raise ValueError(f"GJL compares scalar means, and the laws of action {name} lack them")
+        raise ValueError(
+            f"GJL compares scalar means, and those of action {name} are unknown: a mean is not "
+            "finite or overflows in scipy, or the samples are not numbers. Use another policy"
+        )
     ranked = groups[known[groups].argsort()]
     equal = np.diff(known[ranked]) <= SAME_MEAN * np.abs(known[ranked[1:]])
     if equal.any():

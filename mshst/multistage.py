@@ -83,8 +83,8 @@ class Clustered(StagePolicy):
         return unit_warnings(problem, self)
 
     def new_live_test(self, problem: Problem, delta: float, seed: int) -> LiveTest:
-        gamma = threshold(problem, delta)
-        return StageTest(problem, partial(algorithm_1, self.plan(problem), gamma, self.contestants))
+        loop = partial(algorithm_1, self.plan(problem), threshold(problem, delta), self.contestants)
+        return StageTest(problem, self, loop)
 
 
 class MultiStage(Clustered):
@@ -132,7 +132,7 @@ class CertifiedMultiStage(Clustered):
     """
 
     def contestants(self, cluster: Hypotheses) -> Hypotheses:
-        """Every member competes. This is the whole of the repair."""
+        """Every member competes. This is the whole of the repair, to lines 4 and 6."""
         return cluster
 
 

@@ -10,7 +10,8 @@ from scipy.special import softmax
 
 from ._support import Array, checks
 from .clusters import Hypotheses
-from .plan import Plan, Stage
+from .families.scipy_law import SURELY_UNDERFLOW
+from .plan import Contestants, Plan, Stage
 from .problem import Problem, misfits
 
 # A policy's loop. It yields the current stage whenever it wants a sample, is sent that sample with
@@ -38,7 +39,7 @@ class LiveTest(ABC):
     def __init__(self, problem: Problem) -> None:
         self.problem, self.exhausted = problem, False
         self._history: list[tuple[int, Any]] = []
-        self._skips, self._weighed, self._log_posterior = 0, 0, np.log(problem.prior)
+        self._skips, self._weighed, self._loglik = 0, 0, np.zeros(problem.n_hypotheses)
 
     @property
     def history(self) -> list[tuple[int, Any]]:
@@ -56,9 +57,9 @@ class LiveTest(ABC):
         for action, x in self._history[self._weighed :]:
             if x is not None:
                 log_f = self.problem.families[action].weigh_observation(x)[1]
-                self._log_posterior = accumulate(self._log_posterior, log_f, x)
+                self._loglik = accumulate(self._loglik, log_f, x)
             self._weighed += 1
-        return softmax(self._log_posterior)
+        return softmax(self._loglik + np.log(self.problem.prior))
 
     def observe(self, observation: Any) -> None:
         """Take in a measurement of `action`.
@@ -104,12 +105,26 @@ class LiveTest(ABC):
         return f"<LiveTest: {checks.counted(self.samples, 'sample')}, {state}>"
 
     def _record(self, action: int, observation: Any) -> None:
+        family, name = self.problem.families[action], self.problem.actions[action]
         try:
-            x, log_f = self.problem.families[action].weigh_observation(observation)
+            x, log_f = family.weigh_observation(observation)
+            if guessed := family.underflowing_laws(x):
+                rivals = self._rivals()
+                if rivals[guessed].any() and -np.inf < log_f[rivals].max() < SURELY_UNDERFLOW:
+                    warnings.warn(
+                        f"action {name}: observation {x} is so far out under every remaining "
+                        "hypothesis that scipy's density underflows. Its evidence is a guess, and "
+                        "may favour the wrong one. If it is a slip, resume the history without it",
+                        stacklevel=3,
+                    )
             self.advance(action, x, log_f)
         except ValueError as error:
-            raise ValueError(f"action {self.problem.actions[action]}: {error}") from None
+            raise ValueError(f"action {name}: {error}") from None
         self._history.append((action, x))
+
+    def _rivals(self) -> Array:
+        """Whether each hypothesis is among those whose likelihoods can still decide."""
+        return self.posterior > 0
 
     def _record_skip(self, action: int) -> None:
         self.set_aside(action)
@@ -150,9 +165,11 @@ class StageTest(LiveTest):
         The finished stages.
     """
 
-    def __init__(self, problem: Problem, new_loop: Callable[[], Loop]) -> None:
+    def __init__(
+        self, problem: Problem, policy: "StagePolicy", new_loop: Callable[[], Loop]
+    ) -> None:
         super().__init__(problem)
-        self._new_loop = new_loop
+        self._policy, self._new_loop = policy, new_loop
         self._loop: Loop | None = None
         self._stage = next(new_loop())
         self.action, self.alive, self.decision = self._stage.action, self._stage.alive, None
@@ -172,6 +189,10 @@ class StageTest(LiveTest):
             self._finish_stage(survivors=stage.alive)
             self._stage, self.action = stage, stage.action
         self._loop = loop
+
+    def _rivals(self) -> Array:
+        contestants = Contestants(self._stage, self._policy.contestants).hypotheses
+        return super()._rivals() & np.isin(range(self.problem.n_hypotheses), contestants)
 
     def _finish_stage(self, survivors: Hypotheses) -> None:
         samples = self.samples + 1 - sum(record.samples for record in self.stages)

@@ -15,8 +15,9 @@ from typing import Any
 import numpy as np
 
 from ._support import Array, checks
-from ._support.cache import remembered
+from ._support.cache import RESULTS, remembered
 from ._support.labels import in_order, labels_of, per_action, row_labels
+from ._support.read_only import ReadOnly
 from ._support.work import MAX_WORK, affordable
 from .families.base import Family
 from .families.checking import FALSE_REFUSAL, examine
@@ -24,10 +25,11 @@ from .families.continuous import Exponential, Normal
 from .families.indistinguishable import distinguishable
 
 PAIR_WORK = 4000  # operations to analyse one pair of hypotheses, most of them for its exponent
+SETTINGS = ("prior", "hypotheses", "actions", "costs", "switch_cost", "max_uses")
 
 
-class Problem:
-    """A testing problem. Treat it as read-only: its latest plans are kept for reuse.
+class Problem(ReadOnly):
+    """A testing problem. Its prior, names, costs and limits can be assigned anew, and nothing else.
 
     Parameters
     ----------
@@ -66,12 +68,12 @@ class Problem:
         merge_identical: bool = False,
         max_work: float = MAX_WORK,
     ) -> None:
-        self.families = tuple(families) if isinstance(families, Iterable) else ()
-        if not self.families or not all(isinstance(f, Family) for f in self.families):
+        families = tuple(families) if isinstance(families, Iterable) else ()
+        if not families or not all(isinstance(f, Family) for f in families):
             raise ValueError("families must be a list with one family, such as Normal, per action")
-        self.n_actions, count = len(self.families), len(self.families[0])
+        self.n_actions, count = len(families), len(families[0])
         self.actions = checks.names("actions", actions, self.n_actions)
-        for action, family in zip(self.actions, self.families):
+        for action, family in zip(self.actions, families):
             if len(family) != count:
                 raise ValueError(
                     f"families must all cover the same hypotheses, but action {action} has "
@@ -79,16 +81,16 @@ class Problem:
                 )
         if count < 2:
             raise ValueError("families must cover at least 2 hypotheses")
-        widths = [family.parameters.shape[1] for family in self.families]
+        widths = [family.parameters.shape[1] for family in families]
         # With several parameters every pair is compared, at about ten coordinates an operation.
         check_size(count, sum(1 if m == 1 else m * count / 10 for m in widths), max_work)
 
-        self.given_families = self.families  # before any merging, which is how they are checked
+        self.given_families = families  # before any merging, which is how they are checked
         names = checks.names("hypotheses", hypotheses, count)
-        labelled = {action: f.row_labels for action, f in zip(self.actions, self.families)}
+        labelled = {action: f.row_labels for action, f in zip(self.actions, families)}
         known = row_labels(None if hypotheses is None else names, labelled)
         self.families, self.prior, self.hypotheses = distinguishable(
-            self.families, checked_prior(prior, names, known), names, merge_identical
+            families, checked_prior(prior, names, known), names, merge_identical
         )
         self.n_hypotheses = len(self.hypotheses)
         self.law_labels = np.array([family.law_labels for family in self.families])
@@ -96,7 +98,20 @@ class Problem:
         self.costs = _costs(costs, self.actions)
         self.switch_cost = checks.not_negative("switch_cost", switch_cost)
         self.max_uses = _max_uses(max_uses, self.actions)
-        self.is_limited = bool(np.isfinite(self.max_uses).any())
+
+    @property
+    def is_limited(self) -> bool:
+        """Whether any action can run out."""
+        return bool(np.isfinite(self.max_uses).any())
+
+    def __setattr__(self, name: str, value: Any) -> None:
+        if name in SETTINGS and name in vars(self):  # the constructor checks the new value
+            names = "hypotheses" if name == "prior" else "actions"  # which its labels must match
+            arguments = {names: getattr(self, names), name: value}
+            vars(self)[name] = getattr(Problem(self.families, **arguments, max_work=math.inf), name)
+            vars(self).pop(RESULTS, None)
+        else:
+            super().__setattr__(name, value)
 
     def __repr__(self) -> str:
         kinds = ", ".join(dict.fromkeys(type(family).__name__ for family in self.families))
@@ -136,9 +151,7 @@ def checked_prior(values: Any, names: tuple[str, ...], known: list[tuple[str, ..
     if len(result) != count:
         raise ValueError(f"prior has {len(result)} entries for {count} hypotheses")
     checks.require("prior", result, result > 0, "be positive")
-    if abs(result.sum() - 1) > checks.UNIT_SUM:
-        raise ValueError(f"prior must sum to 1, but sums to {result.sum():.8g}")
-    return checks.array("prior", result / result.sum())
+    return checks.scaled_to_one("prior", result)
 
 
 def _costs(values: Any, actions: tuple[str, ...]) -> Array:
@@ -156,11 +169,8 @@ def _max_uses(values: Any, actions: tuple[str, ...]) -> Array:
     """How often each action may be used; infinite for no limit."""
     given = per_action("max_uses", values, actions, math.inf)
     unlimited = [isinstance(n, Real) and n == math.inf for n in given]
-    uses = np.array(
-        [n if free else checks.whole("max_uses", n, 1) for n, free in zip(given, unlimited)], float
-    )
-    uses.flags.writeable = False
-    return uses
+    uses = [n if free else checks.whole("max_uses", n, 1) for n, free in zip(given, unlimited)]
+    return np.array(uses, float)
 
 
 def paper_problem(

@@ -89,7 +89,8 @@ class StageTheory:
     def samples(self, gamma: float) -> Array:
         """Theorem 1's length of the stage; infinite where a drift is not positive."""
         slowest = np.minimum.reduceat(self.drift, self.rivals.starts)
-        return np.divide(gamma, slowest, np.full(len(slowest), np.inf), where=slowest > 0)
+        with np.errstate(all="ignore"):
+            return np.where(slowest > 0, gamma / slowest, np.inf)
 
     def duration(self, gamma: float) -> Array:
         """A rough length that is always finite: without a drift, the ratio diffuses to ±γ."""

@@ -24,7 +24,7 @@ CASES = {
     "sd has 3 entries": lambda: Normal([0, 1], [1, 1, 1]),
     "p must lie between 0 and 1, but is 1.5 for hypothesis 1": lambda: mshst.Bernoulli([0, 1.5]),
     "rate must lie": lambda: mshst.Poisson([-1, 1]),
-    "sum of p must be 1, but is 0.9 for hypothesis 0": lambda: mshst.Categorical([[0.4, 0.5]]),
+    "p must sum to 1, but sums to 0.9 for hypothesis 0": lambda: mshst.Categorical([[0.4, 0.5]]),
     "p must hold one row": lambda: mshst.Categorical([[1], [0.5, 0.5]]),
     "hypothesis 1 is not": lambda: mshst.FromScipy([stats.norm(), stats.norm]),
     "hypothesis 0 is not": lambda: mshst.FromScipy([stats.norm(0, -1), stats.norm()]),

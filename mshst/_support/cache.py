@@ -4,7 +4,10 @@ from collections.abc import Callable
 from functools import wraps
 from typing import Any, TypeVar, cast
 
+from .read_only import locked
+
 KEPT = 8  # results per function: enough for a comparison of policies, while a sweep stays bounded
+RESULTS = "_remembered"  # the attribute that holds them
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
@@ -21,10 +24,10 @@ def remembered(function: Function) -> Function:
 
     @wraps(function)
     def recall(owner: Any, /, *args: Any) -> Any:
-        results = vars(owner).setdefault("_remembered", Results()).setdefault(function, {})
+        results = vars(owner).setdefault(RESULTS, Results()).setdefault(function, {})
         value = results.pop(args, None)
         if value is None:
-            value = function(owner, *args)
+            value = locked(function(owner, *args))
         results[args] = value  # the most recently used comes last
         for stale in list(results)[:-KEPT]:
             results.pop(stale, None)

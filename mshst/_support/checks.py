@@ -10,8 +10,9 @@ from typing import Any
 import numpy as np
 
 from . import Array
+from .read_only import locked
 
-UNIT_SUM = 1e-6  # probabilities must add up to 1 this closely
+UNIT_SUM = 1.000001e-6  # probabilities must add up to 1 within 1e-6, give or take a float's error
 MOST_LISTED = 20  # names in one list of an error message
 
 
@@ -61,8 +62,7 @@ def array(name: str, values: Any, ndim: int = 1, per: str = "hypothesis") -> Arr
     if result.ndim != ndim or not result.size:
         raise ValueError(f"{name} must hold {shape}, but has shape {result.shape}")
     require(name, result, np.isfinite(result), "be finite", per)
-    result.flags.writeable = False
-    return result
+    return locked(result)
 
 
 def require(name: str, values: Array, good: Array, rule: str, per: str = "hypothesis") -> None:
@@ -70,6 +70,18 @@ def require(name: str, values: Array, good: Array, rule: str, per: str = "hypoth
     if not good.all():
         at = tuple(np.argwhere(~good)[0])
         raise ValueError(f"{name} must {rule}, but is {values[at]:g} for {per} {at[0]}")
+
+
+def scaled_to_one(name: str, p: Array) -> Array:
+    """Probabilities, or a row of them per hypothesis, which must already all but sum to 1."""
+    total = p.sum(axis=-1, keepdims=True)
+    if (wrong := np.abs(total - 1) > UNIT_SUM).any():
+        where = f" for hypothesis {wrong.argmax()}" if p.ndim > 1 else ""
+        raise ValueError(
+            f"{name} must sum to 1, but sums to {total[wrong][0]:.8g}{where}. If these are rounded "
+            "probabilities, percentages or counts, divide them by their sum"
+        )
+    return p / total
 
 
 def names(name: str, values: Iterable[Any] | None, count: int) -> tuple[str, ...]:

@@ -32,8 +32,8 @@ class Gains:
     """The gains of a problem's actions."""
 
     def __init__(self, problem: Problem, max_bytes: float) -> None:
-        self._families, self._count = problem.families, problem.n_hypotheses
-        self._max_bytes, self._pairs = max_bytes, np.triu_indices(problem.n_hypotheses, 1)
+        self._families, self._max_bytes = problem.families, max_bytes
+        self._pairs = np.triu_indices(problem.n_hypotheses, 1)
         finite = np.array([isinstance(f, Bernoulli | Categorical) for f in problem.families])
         self._finite, self._others = np.flatnonzero(finite), np.flatnonzero(~finite)
 

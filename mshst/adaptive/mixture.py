@@ -35,10 +35,7 @@ def best_rates(problem: Problem, by_cost: bool = False, unlimited: bool = False)
 
 
 def cheapest_mixture(table: Array, costs: Array) -> tuple[Array, float]:
-    """The shares q of the samples that give every row the most for their cost, and min(table q).
-
-    For a table of `rates` and equal costs, that value is D*.
-    """
+    """The shares q of the samples that give every row the most for their cost, and min(table q)."""
     unit = max(table.max(axis=1).min(), LEAST_RATE)
     # The cheapest samples of each action that give one unit of evidence against every rival.
     scaled = np.minimum(table / unit, EASIEST)

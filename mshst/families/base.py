@@ -18,6 +18,7 @@ from scipy.special import logsumexp
 from .._support import Array, checks
 from .._support.cache import remembered
 from .._support.labels import labels_of
+from .._support.read_only import ReadOnly
 
 LEAST_RATE = 1e-200  # stands in for a divergence that rounds to 0, so that γ over it stays finite
 GREATEST_RATE = 1e6  # beyond this a divergence no longer says how long the evidence takes to come
@@ -95,6 +96,10 @@ class Family(ABC):
     def is_no_evidence(self, x: Any) -> bool:
         """Whether a live observation is accepted, though it is no sample of any of the laws."""
         return False
+
+    def underflowing_laws(self, x: Any) -> list[int]:
+        """The hypotheses under which the log-density of a live observation is only a guess."""
+        return []
 
     def log_ratio_moment(self, i: Array, j: Array, k: Array, rho: Array) -> Array:
         """log E_i[(f_j / f_k)^ρ] for flat arrays, where f_k has the support of f_i."""
@@ -200,7 +205,7 @@ class Family(ABC):
         return self.draw_rows(np.random.default_rng(0), np.zeros(1, dtype=int)).shape[1]
 
 
-class Subset(Family):
+class Subset(Family, ReadOnly):
     """Any family, cut down to some of its hypotheses."""
 
     def __init__(self, whole: Family, kept: Array) -> None:
@@ -216,6 +221,9 @@ class Subset(Family):
 
     def kl(self, i: Any, j: Any) -> Array:
         return self._whole.kl(self._kept[i], self._kept[j])
+
+    def underflowing_laws(self, x: Any) -> list[int]:
+        return np.flatnonzero(np.isin(self._kept, self._whole.underflowing_laws(x))).tolist()
 
     def integration_nodes(self) -> tuple[Array, Array]:
         return self._whole.integration_nodes()

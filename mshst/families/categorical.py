@@ -50,9 +50,7 @@ class Categorical(Tiltable):
         p, categories = _aligned(list(p.values()) if isinstance(p, Mapping) else p, categories)
         rows = checks.array("p", p, ndim=2)
         checks.require("p", rows, rows >= 0, "not be negative")
-        total = rows.sum(axis=1)
-        checks.require("the sum of p", total, np.abs(total - 1) <= checks.UNIT_SUM, "be 1")
-        rows = rows / total[:, None]
+        rows = checks.scaled_to_one("p", rows)
         self.categories = _checked(categories, rows.shape[1])
         self._numeric = not any(isinstance(category, str) for category in self.categories)
         # Inside a simulation a sample is a code: the category if it is a number, or else its place.

@@ -20,6 +20,14 @@ CHECK_DRAWS = 2**17  # enough to see log-likelihood ratios that are about 5% off
 SCIPY_DRAWS = 2**11  # scipy's laws go wrong only grossly, by rounding, and can be slow to draw
 KL_SLACK = 1.25  # divergences from draws are good to a few percent; bits for nats are 44% off
 MOST_CHECKED = 2**22  # with many hypotheses there are fewer draws, to bound the memory
+OWN_ADVICE = (
+    "Look for a missing normalising term, a density in place of its logarithm, or a rate in place "
+    "of a scale"
+)
+SCIPY_ADVICE = (
+    "Look for a singular covariance, and add a little to its diagonal; or for a circular law with "
+    "a loc or scale, which scipy draws rightly only for vonmises, in radians"
+)
 
 
 class Finding(NamedTuple):
@@ -36,6 +44,7 @@ def examine(family: Family) -> Finding:
     rng, count = np.random.default_rng(0), len(family)
     draws = min(SCIPY_DRAWS if type(family) is FromScipy else CHECK_DRAWS, MOST_CHECKED // count)
     truth = rng.integers(count, size=draws)
+    advice = SCIPY_ADVICE if type(family) is FromScipy else OWN_ADVICE
     try:
         with np.errstate(all="ignore"):
             x = family.draw_rows(rng, truth)
@@ -48,13 +57,13 @@ def examine(family: Family) -> Finding:
         return Finding(0, f"log_density must return the shape {(draws, count)}, not {log_f.shape}")
     own = log_f[np.arange(draws), truth]
     if (bad := ~(log_f < np.inf).all(axis=1) | (own == -np.inf)).any():
-        hypothesis = truth[bad.argmax()]
-        return Finding(0, f"a sample of hypothesis {hypothesis} has no finite log-density")
+        cause = f"a sample of hypothesis {truth[bad.argmax()]} has no finite log-density"
+        return Finding(0, f"{cause}. {advice}")
     if not family.equal_where_parameters_are(log_f):
         return Finding(0, "two hypotheses have equal parameters but different densities")
     if isinstance(family, Tiltable) and not _keeps_closed_forms(family, x, log_f):
         return Finding(0, "it changes the laws of a built-in family. Subclass Family instead")
-    return _calibration(truth, softmax(log_f, axis=1))
+    return _calibration(truth, softmax(log_f, axis=1), advice)
 
 
 def misstates_divergences(family: Family) -> bool:
@@ -68,7 +77,7 @@ def misstates_divergences(family: Family) -> bool:
     return bool(len(ratios) and not 1 / KL_SLACK < np.median(ratios) < KL_SLACK)
 
 
-def _calibration(truth: Array, posterior: Array) -> Finding:
+def _calibration(truth: Array, posterior: Array, advice: str) -> Finding:
     """Is any hypothesis drawn too often or too seldom: overall, or where its posterior is high?"""
     surprise = (truth[:, None] == np.arange(posterior.shape[1])) - posterior
     variance = posterior * (1 - posterior)
@@ -83,8 +92,7 @@ def _calibration(truth: Array, posterior: Array) -> Finding:
     return Finding(
         4 * len(worst) * float(np.exp(worst.min())),  # two tests of each hypothesis, each two-sided
         f"its samples do not follow its log_density, least of all for hypothesis {worst.argmin()}. "
-        "Look for a missing normalising term, a density in place of its logarithm, or a rate in "
-        "place of a scale",
+        + advice,
     )
 
 

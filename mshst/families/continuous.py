@@ -127,14 +127,8 @@ class Normal(Summable):
     def for_hypotheses(self, kept: Array) -> "Normal":
         return Normal(self.mean[kept], self.sd[kept])
 
-    def draw_sum(self, rng: Generator, truth: Array, n: Array) -> Array:
-        return n * self.mean[truth] + np.sqrt(n) * self.sd[truth] * rng.standard_normal(n.shape)
-
-    def draw_steps(self, rng: Generator, truth: Array, steps: int) -> Array:
-        x = rng.standard_normal((steps, len(truth)))
-        x *= self.sd[truth]
-        x += self.mean[truth]
-        return x
+    def draw_sum(self, rng: Generator, truth: Array, n: Array | float, size: Any) -> Array:
+        return rng.standard_normal(size) * (np.sqrt(n) * self.sd[truth]) + n * self.mean[truth]
 
     def sum_tails(self, truth: Array, n: float, surplus: Array) -> tuple[Array, Array]:
         z = surplus / (np.sqrt(n) * self.sd[truth])
@@ -199,11 +193,8 @@ class Exponential(Summable):
     def for_hypotheses(self, kept: Array) -> "Exponential":
         return Exponential(self.mean[kept])
 
-    def draw_sum(self, rng: Generator, truth: Array, n: Array) -> Array:
-        return self.mean[truth] * rng.standard_gamma(n)
-
-    def draw_steps(self, rng: Generator, truth: Array, steps: int) -> Array:
-        return self.mean[truth] * rng.standard_exponential((steps, len(truth)))
+    def draw_sum(self, rng: Generator, truth: Array, n: Array | float, size: Any) -> Array:
+        return self.mean[truth] * rng.standard_gamma(n, size)
 
     def sum_tails(self, truth: Array, n: float, surplus: Array) -> tuple[Array, Array]:
         scaled = surplus / self.mean[truth]

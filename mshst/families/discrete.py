@@ -18,12 +18,15 @@ from .tiltable import tilted_table
 
 LARGEST_RATE = 1e12  # NumPy's sampler drifts for larger means
 LARGEST_COUNT = 10_000  # a Poisson family with larger counts is integrated over draws
+FAR_APART = 700  # past this logarithm, a ratio or its inverse does not fit in a float
 
 
 def share_of_divergence(p: Array, q: Array) -> Array:
     """p log(p/q) − p + q: Poisson's divergence, and one outcome's share of a categorical one."""
     with np.errstate(all="ignore"):
-        return np.where(p > 0, p * excess(q, p), q)
+        log_ratio = np.log(p) - np.log(q)
+        share = np.where(np.abs(log_ratio) < FAR_APART, p * excess(q, p), p * (log_ratio - 1) + q)
+        return np.where(p > 0, share, q)
 
 
 def log(p: Array) -> Array:
@@ -84,8 +87,8 @@ class Bernoulli(Summable):
     def draw_unlike(self, rng: Generator, truth: Array, value: float) -> Array:
         return np.full(len(truth), 1 - value)
 
-    def draw_sum(self, rng: Generator, truth: Array, n: Array) -> Array:
-        return np.asarray(rng.binomial(n.astype(np.int64), self.p[truth]), dtype=float)
+    def draw_sum(self, rng: Generator, truth: Array, n: Array | float, size: Any) -> Array:
+        return np.asarray(rng.binomial(np.asarray(n, np.int64), self.p[truth], size), dtype=float)
 
     def sum_tails(self, truth: Array, n: float, surplus: Array) -> tuple[Array, Array]:
         p = self.p[truth]  # counting from the nearer end keeps rounding from moving the cut
@@ -159,8 +162,8 @@ class Poisson(Summable):
     def longest_sum(self) -> float:
         return 1e13 / max(self.rate.max(), 1e-100)  # NumPy's sampler drifts for larger means
 
-    def draw_sum(self, rng: Generator, truth: Array, n: Array) -> Array:
-        return np.asarray(rng.poisson(n * self.rate[truth]), dtype=float)
+    def draw_sum(self, rng: Generator, truth: Array, n: Array | float, size: Any) -> Array:
+        return np.asarray(rng.poisson(n * self.rate[truth], size), dtype=float)
 
     def sum_tails(self, truth: Array, n: float, surplus: Array) -> tuple[Array, Array]:
         mean = n * self.rate[truth]

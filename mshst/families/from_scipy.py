@@ -1,6 +1,7 @@
 """The adapter that makes a family from `scipy.stats` distributions."""
 
 from collections.abc import Iterable, Mapping
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -8,8 +9,10 @@ from numpy.random import Generator
 from numpy.typing import ArrayLike
 from scipy.special import expit
 
-from .._support import Array
+from .._support import Array, checks
 from .._support.labels import labels_of
+from .._support.read_only import ReadOnly
+from .._support.ties import SLACK
 from .base import Family
 from .scipy_law import NEGLIGIBLE, ScipyLaw
 
@@ -19,9 +22,10 @@ LEVELS = np.r_[0, 1, NEGLIGIBLE, 1 - NEGLIGIBLE, expit(np.linspace(-27, 27, 73))
 WIDEST_STEP = 100  # quadrature fails on a cell whose ends differ this much in distance to a pole
 CUTS_TO_A_POLE = 500  # each four times nearer than the last, down to the smallest floats
 POINTS_A_CELL = 5  # Gauss–Legendre points between two cuts, exact for polynomials of degree 9
+MASS_SLACK = 0.03  # nodes that miss a law's mass of 1 by more than this are worse than draws
 
 
-class FromScipy(Family):
+class FromScipy(Family, ReadOnly):
     """Samples from `scipy.stats` distributions, univariate or of vectors.
 
     Divergences are integrated numerically: by quadrature or summation for univariate laws, and
@@ -52,10 +56,9 @@ class FromScipy(Family):
         self._univariate = all(law.univariate for law in laws)
         mean = np.array([law.mean() for law in laws])
         vectors = _varying_arguments(laws) if parameters is None else parameters
-        super().__init__(vectors, mean if np.isfinite(mean).all() else None)
-        self.row_labels = labels_of(distributions)
-        if len(self) != len(laws):
-            raise ValueError(f"parameters has {len(self)} rows for {len(laws)} distributions")
+        vectors = checks.array("parameters", vectors, ndim=2)
+        if len(vectors) != len(laws):
+            raise ValueError(f"parameters has {len(vectors)} rows for {len(laws)} distributions")
 
         # Draws can round onto a pole of a density. Such a point is then an outcome of its own.
         poles = {pole for law in laws for pole in law.poles()}
@@ -64,8 +67,30 @@ class FromScipy(Family):
             density = self.log_density(np.concatenate([law.probe for law in laws]))
         except (TypeError, ValueError) as error:
             raise ValueError(f"distributions: scipy cannot weigh its own draws: {error}") from None
+        rows = self._first_of_each_law(density, vectors)
+        super().__init__(vectors[rows], mean[rows] if np.isfinite(mean).all() else None)
+        self.row_labels = labels_of(distributions)
         if not self.equal_where_parameters_are(density):
-            raise ValueError("distributions differ where their parameters do not: pass parameters=")
+            raise ValueError(
+                "distributions differ where their parameters do not: pass parameters=, with a row "
+                "of numbers that tells each law from the others, such as its mean and variance"
+            )
+
+    def __len__(self) -> int:
+        return len(self._laws)
+
+    def _first_of_each_law(self, density: Array, vectors: Array) -> Array:
+        """Each hypothesis, or an earlier one with the same law, as at the angles −π and π."""
+        first, agree = np.arange(len(self)), partial(np.isclose, rtol=SLACK, atol=SLACK)
+        for h, own in enumerate(np.split(density, len(self))):  # at its few draws, to begin with
+            differ = (vectors[first[:h]] != vectors[h]).any(axis=1)
+            for other in np.flatnonzero(differ & agree(own[:, :h], own[:, [h]]).all(axis=0)):
+                if agree(self.log_node_masses[other], self.log_node_masses[h]).all():
+                    first[h] = first[other]
+        return first
+
+    def underflowing_laws(self, x: Any) -> list[int]:
+        return [h for h, law in enumerate(self._laws) if law.underflows_at(x)]
 
     def log_density(self, x: Array) -> Array:
         value = np.column_stack([law.log_density(x) for law in self._laws])
@@ -83,13 +108,19 @@ class FromScipy(Family):
         return samples[:, 0] if self._univariate else samples
 
     def integration_nodes(self) -> tuple[Array, Array]:
-        if not self._univariate:
-            return super().integration_nodes()
+        if self._univariate and (nodes := self._quadrature()):
+            mass = self.log_density(nodes[0]) + nodes[1][:, None]
+            if np.allclose(np.exp(mass).sum(axis=0, where=mass < np.inf), 1, atol=MASS_SLACK):
+                return nodes
+        return super().integration_nodes()
+
+    def _quadrature(self) -> tuple[Array, Array] | None:
+        """Points and log-weights for univariate laws; None if there are too many outcomes."""
         if self._laws[0].discrete:
             outcomes = [law.outcomes() for law in self._laws]
             listed = [each for each in outcomes if each is not None]
             if len(listed) < len(outcomes):
-                return super().integration_nodes()
+                return None
             x = np.unique(np.concatenate(listed))
             return x[:, None], np.zeros(len(x))
         ends = np.unique([law.quantiles(LEVELS) for law in self._laws])
@@ -113,6 +144,11 @@ def _closing_in(ends: Array, pole: float) -> Array:
 
 
 def _adapt(law: Any, hypothesis: int) -> ScipyLaw:
+    if hasattr(law, "freeze"):
+        raise ValueError(
+            f"distributions: the entry for hypothesis {hypothesis} is not frozen. Call it with its "
+            "arguments, as in norm(0, 1), or with none, as in rv_histogram(histogram)()"
+        )
     try:
         return ScipyLaw(law)
     except (AttributeError, TypeError, ValueError, NotImplementedError) as error:

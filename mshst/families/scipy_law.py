@@ -37,14 +37,13 @@ class ScipyLaw:
 
         probe = np.asarray(self._draw(np.random.default_rng(0), 5), dtype=float)
         too_wide = probe.ndim > (1 if self.univariate else 2)
-        if too_wide or hasattr(law, "freeze") or not np.isfinite(probe).all():
-            raise ValueError("not a law of a number or a vector")
+        has_density = hasattr(self.law, "logpmf" if self.discrete else "logpdf")
+        if too_wide or not has_density or not np.isfinite(probe).all():
+            raise ValueError("not a law of a number or a vector, with a density")
         self.probe = probe.reshape(5, -1) + self._shift
         self.low, self.high = -np.inf, np.inf
         if self.univariate:
             self.low, self.high = np.add(self.law.support(), self._shift)
-        if not self.univariate and not hasattr(self.law, "logpmf" if self.discrete else "logpdf"):
-            raise ValueError("it has no density")
 
     def _describe(self) -> tuple[str, dict[str, Any]]:
         """The kind of law, and its arguments by name."""
@@ -80,7 +79,14 @@ class ScipyLaw:
     def quantiles(self, levels: Array) -> Array:
         """Of a continuous law only: scipy's search for a discrete one can exhaust the memory."""
         with np.errstate(over="ignore"):
-            return self.law.icdf(levels) if self._new_style else self.law.ppf(levels)
+            x = self.law.icdf(levels) if self._new_style else self.law.ppf(levels)
+        if self.kind != "vonmises":
+            return x
+        # Its density repeats along the whole line. Keep to the turn around 0, as its draws do.
+        half = np.pi * self.arguments["scale"]
+        return np.where(
+            np.isinf(x), np.sign(x) * half, (np.nan_to_num(x) + half) % (2 * half) - half
+        )
 
     def log_density(self, x: Array) -> Array:
         """The log-density of each row of x."""
@@ -95,6 +101,11 @@ class ScipyLaw:
             if len(lost):
                 value[lost] = self._continue_tails(x[lost, 0])
             return value
+
+    def underflows_at(self, x: Any) -> bool:
+        """Whether scipy's own density is 0 at a live observation that is within the support."""
+        with np.errstate(all="ignore"):
+            return self.univariate and self.low < x < self.high and self._of_numbers(x) == -np.inf
 
     def _of_vectors(self, x: Array) -> Array:
         if not self.discrete:

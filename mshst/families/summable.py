@@ -7,7 +7,6 @@ import numpy as np
 from numpy.random import Generator
 
 from .._support import Array
-from .._support.cache import remembered
 from .base import label
 from .tiltable import Tiltable
 
@@ -26,15 +25,11 @@ class Summable(Tiltable):
     longest_block = np.inf  # the most samples whose sum `split_sum` can split
 
     def sample(self, rng: Generator, truth: Array) -> Array:
-        return self.draw_steps(rng, truth, 1)[0]
-
-    def draw_steps(self, rng: Generator, truth: Array, steps: int) -> Array:
-        """A row of samples for each step, with a column for each index in `truth`."""
-        return self.draw_sum(rng, truth, np.ones((steps, len(truth))))
+        return self.draw_sum(rng, truth, 1.0, len(truth))
 
     @abstractmethod
-    def draw_sum(self, rng: Generator, truth: Array, n: Array) -> Array:
-        """Sums of n samples; `truth` broadcasts to the shape of `n`."""
+    def draw_sum(self, rng: Generator, truth: Array, n: Array | float, size: Any) -> Array:
+        """Sums of n samples, in an array of this `size`, to which `truth` and `n` broadcast."""
 
     @abstractmethod
     def sum_tails(self, truth: Array, n: float, surplus: Array) -> tuple[Array, Array]:
@@ -96,6 +91,5 @@ class Summable(Tiltable):
         return np.concatenate([ring, before]), np.concatenate([before, ring])
 
     @property
-    @remembered
     def support_labels(self) -> Array:
         return label(np.where(np.isinf(self.natural_parameter), self.natural_parameter, 0))

@@ -7,10 +7,11 @@ import numpy as np
 from scipy.special import softmax
 
 from .._support import Array
+from .._support.read_only import ReadOnly
 from .base import Family
 
 
-class Tiltable(Family):
+class Tiltable(Family, ReadOnly):
     """A family with closed forms, in which a law proportional to f_i (f_j / f_k)^θ is a member."""
 
     @abstractmethod

@@ -113,7 +113,7 @@ def build_family(
             try:
                 _make(first.family, [row])
             except ValueError as error:
-                cause = str(error).removesuffix(" for hypothesis 0")
+                cause = str(error).replace(" for hypothesis 0", "")
                 if law is None:
                     raise ValueError(f"unlisted, under action {action}: {cause}") from None
                 cells = law.written.get(cause.split()[0], law.written[law.names[0]])

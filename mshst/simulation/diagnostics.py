@@ -1,6 +1,6 @@
 """Reasons not to believe an estimate: few trials carry it, or the counted errors contradict it."""
 
-from typing import Any, NamedTuple
+from typing import Any
 
 import numpy as np
 from scipy.special import bdtr, bdtrc
@@ -29,13 +29,6 @@ BOUND_SLACK = 5  # the bounds on an error overstate it about this many times
 LEEWAY = 6  # standard errors by which an estimate may be off before it is held against the count
 
 
-class Warnings(NamedTuple):
-    """What to warn of with the averages, and with `by_hypothesis`."""
-
-    totals: list[str]
-    rows: list[str]
-
-
 def diagnose(
     problem: Problem,
     policy: Policy,
@@ -44,8 +37,8 @@ def diagnose(
     trials: int,
     after_an_error: Array,
     undecided: Array,
-) -> Warnings:
-    """Check a simulation's estimates.
+) -> tuple[list[str], list[str]]:
+    """What to warn of with a simulation's averages, and what with its `by_hypothesis`.
 
     By truth, `after_an_error` is the length of a stage that was not continued into, and `undecided`
     says whether any trial was given up.
@@ -85,7 +78,7 @@ def diagnose(
             totals.append(warning)
         if (affected := missed > row_stderr).any():
             rows.append(f"under {name(affected)}, {warning}")
-    return Warnings([f"{policy!r} at delta={delta:g}: {text}" for text in totals], rows)
+    return [f"{policy!r} at delta={delta:g}: {text}" for text in totals], rows
 
 
 def _errors_by_a_jump(

@@ -11,7 +11,7 @@ from ..policy import Policy, StagePolicy, check_call
 from ..problem import Problem
 from .adaptive import AdaptiveRuns
 from .diagnostics import check_against_count, diagnose
-from .rare_errors.continuations import Aftermath, aftermath
+from .rare_errors.continuations import aftermath
 from .results import Result, quantities, summarise
 from .staged import StageRuns
 from .tally import Tally
@@ -97,10 +97,10 @@ class Run:
         task = f"Simulating {self.trials:.3g} trials of about {length:.2g} samples"
         self.work = forecast.work(expected, self.batch)
         affordable(task, self.work, max_work)
-        self.aftermath = Aftermath(False, np.zeros(problem.n_hypotheses))
+        self.continues, self.unseen = False, np.zeros(problem.n_hypotheses)
         if isinstance(policy, StagePolicy):
             self.stages = policy.stages(problem)  # for a worker, whose problem keeps no plans
-            self.aftermath = aftermath(problem, policy, self.delta, expected)
+            self.continues, self.unseen = aftermath(problem, policy, self.delta, expected)
 
     def measure(
         self, n_jobs: int | None = 1, progress: bool | None = False
@@ -122,20 +122,14 @@ class Run:
         assert tally is not None
         drawn = slice(self.trials)
         undecided = np.bincount(truth[decisions < 0], minlength=len(self.shares)) > 0
-        found = diagnose(
-            self.problem,
-            self.policy,
-            self.delta,
-            tally,
-            self.trials,
-            self.aftermath.unseen,
-            undecided,
+        of_totals, of_rows = diagnose(
+            self.problem, self.policy, self.delta, tally, self.trials, self.unseen, undecided
         )
         result = summarise(
-            self.problem, tally, taken[drawn], truth[drawn], decisions[drawn], found.rows
+            self.problem, tally, taken[drawn], truth[drawn], decisions[drawn], of_rows
         )
         check_against_count(self.problem, result)
-        return result, found.totals
+        return result, of_totals
 
     def _truths(self) -> Array:
         """`trials` draws from the prior, followed by whatever more each hypothesis needs."""
@@ -147,9 +141,7 @@ class Run:
     def _simulator(self) -> StageRuns | AdaptiveRuns:
         if isinstance(self.policy, Adaptive):
             return AdaptiveRuns(self.problem, self.policy, self.delta, self.shares)
-        return StageRuns(
-            self.problem, self.stages, self.delta, self.shares, self.aftermath.is_continued
-        )
+        return StageRuns(self.problem, self.stages, self.delta, self.shares, self.continues)
 
 
 def _fewest_trials(prior: Array, forecast: Workload, trials: int) -> Array:

@@ -95,12 +95,6 @@ class Trials(NamedTuple):
     risk: Array
     exhausted: Array  # the same, for the chance that the actions run out, averaged over the prior
 
-    @classmethod
-    def empty(cls, count: int, n_hypotheses: int) -> "Trials":
-        """Trials that have not begun."""
-        risk = np.zeros((count, n_hypotheses))
-        return cls(np.zeros(count), np.full(count, -1), np.zeros((3, count)), risk, np.zeros(count))
-
 
 def quantities(problem: Problem, delta: float, trials: Trials, truth: Array) -> Array:
     """The values to tally, a row per trial. The error and the ABR already include the prior."""

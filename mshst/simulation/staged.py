@@ -1,21 +1,17 @@
 """Many runs of a policy that follows a plan, grouped by the stage that they have reached."""
 
-from collections.abc import Callable
-from functools import partial
 from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.random import Generator
 
 from .._support import Array
-from ..clusters import Hypotheses
 from ..gjl import FixedStage
 from ..plan import Stage
 from ..problem import Problem
 from ..theory import threshold
 from .rare_errors.fixed import FixedRuns
-from .rare_errors.sequential import run_for_all_truths, run_twice
-from .rare_errors.stage_proposals import towards_every_rival, unlike_any_rival
+from .rare_errors.sequential import SequentialRuns
 from .rare_errors.weights import StageRun
 from .results import Trials
 
@@ -37,33 +33,34 @@ class StageRuns:
     """
 
     def __init__(
-        self,
-        problem: Problem,
-        analysed: dict[Hypotheses, Any],
-        delta: float,
-        shares: Array,
-        continues: bool,
+        self, problem: Problem, stages: dict[Any, Any], delta: float, shares: Array, continues: bool
     ) -> None:
-        self.problem, self.shares, self._continues = problem, shares, continues
-        self.gamma, self.analysed = threshold(problem, delta), analysed
-        self.stages = [each.stage for each in analysed.values()]
+        self.problem, self.analysed = problem, stages
+        self.shares, self._continues = shares, continues
+        self._runners: dict[Stage, FixedRuns | SequentialRuns] = {}  # prepared once for all batches
         # A run counts for other truths too, where earlier stages have not told them apart.
-        self._untouched = {self.stages[0].alive}
-        for stage in self.stages:
-            if stage.alive in self._untouched:
-                laws = problem.law_labels[stage.action]
-                self._untouched |= {c for c in stage.clusters if np.ptp(laws[list(c)]) == 0}
-        self._runners = list(map(self._runner, analysed.values()))
+        gamma, untouched = threshold(problem, delta), {next(iter(stages))}
+        for alive, each in stages.items():
+            if alive in untouched:
+                laws = problem.law_labels[each.stage.action]
+                untouched |= {c for c in each.stage.clusters if np.ptp(laws[list(c)]) == 0}
+            if isinstance(each, FixedStage):
+                self._runners[each.stage] = FixedRuns(each, gamma, shares)
+            else:
+                for_all = alive in untouched and each.is_exact.all() and not continues
+                self._runners[each.stage] = SequentialRuns(each, gamma, shares, for_all)
 
     def run(self, rng: Generator, truth: Array) -> Trials:
         """Simulate one trial under each entry of `truth`."""
-        trials, count = Trials.empty(len(truth), self.problem.n_hypotheses), len(truth)
+        count, everyone = len(truth), next(iter(self.analysed))
+        spent, risk = np.zeros((3, count)), np.zeros((count, len(everyone)))
+        trials = Trials(np.zeros(count), np.full(count, -1), spent, risk, np.zeros(count))
         real = np.ones(count, dtype=bool)
-        waiting = {self.stages[0].alive: Arrivals(np.arange(count), np.ones(count), real, ~real)}
-        for stage, run in zip(self.stages, self._runners):  # each after the one that leads to it
+        waiting = {everyone: Arrivals(np.arange(count), np.ones(count), real, ~real)}
+        for stage, runner in self._runners.items():  # each comes after the one that leads to it
             if (runs := waiting.pop(stage.alive, None)) is None:
                 continue
-            ended = run(rng, truth[runs.trial])
+            ended = runner.run(rng, truth[runs.trial])
             self._account(trials, stage, runs, ended, truth)
             runs, winner = self._leaving(stage, runs, ended, truth)
             for cluster in np.unique(winner[winner >= 0]):
@@ -105,13 +102,3 @@ class StageRuns:
         at, winner, weight = ended.mistakes
         continuations = Arrivals(runs.trial[at], weight, *np.zeros((2, len(at)), dtype=bool))
         return Arrivals(*map(np.concatenate, zip(runs, continuations))), np.r_[ended.winner, winner]
-
-    def _runner(self, theory: Any) -> Callable[[Generator, Array], StageRun]:
-        """What runs a stage for some truths and weighs its errors, prepared for every batch."""
-        gamma, shares = self.gamma, self.shares
-        if isinstance(theory, FixedStage):
-            return FixedRuns(theory, gamma, shares).run
-        if theory.stage.alive in self._untouched and theory.is_exact.all() and not self._continues:
-            proposals = unlike_any_rival(theory, gamma)
-            return partial(run_for_all_truths, theory, gamma, proposals, shares)
-        return partial(run_twice, theory, gamma, towards_every_rival(theory, gamma))

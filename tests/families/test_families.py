@@ -83,7 +83,7 @@ def test_a_split_sum_has_the_law_of_a_shorter_sum(name):
     family, laws = CASES[name]
     rng, zeros = np.random.default_rng(1), np.zeros(20_000, dtype=int)
     for n in 2, 16:
-        total = family.draw_sum(rng, zeros, np.full(len(zeros), float(n)))
+        total = family.draw_sum(rng, zeros, float(n), len(zeros))
         half = family.split_sum(rng, total, n)
         plain = laws[0].rvs((len(zeros), n // 2), random_state=rng).sum(axis=1)
         assert stats.ks_2samp(half, plain).pvalue > P_VALUE

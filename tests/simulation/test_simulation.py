@@ -84,15 +84,12 @@ def test_bisection_finds_the_very_first_crossing_of_a_given_path(family, kind, s
     regions = StoppingRegions(law, contestants, clusters, 5.0)
     monkeypatch.setattr(first_passage, "SHORT", short)
     monkeypatch.setattr(first_passage, "FEW_IN_ALL", 0)
-    monkeypatch.setattr(
-        law, "draw_steps", lambda r, t, steps: law.draw_sum(r, t, np.ones((steps, 1)))
-    )
     for truth in rng.integers(5, size=40 if short == 8 else 10):
         x = draw(rng, means[truth], 2**17).astype(float)
         sums, drawn = np.r_[0, x.cumsum()], [0]
 
-        def draw_sum(rng, truth, lengths, sums=sums, drawn=drawn):
-            ends = drawn[0] + np.r_[0, lengths[:, 0].cumsum()].astype(int)
+        def draw_sum(rng, truth, n, size, sums=sums, drawn=drawn):
+            ends = drawn[0] + np.r_[0, np.full(size, n).cumsum()].astype(int)
             drawn[0] = ends[-1]
             return np.diff(sums[ends.clip(max=len(sums) - 1)])[:, None]
 

@@ -16,8 +16,7 @@ import mshst
 from mshst import GJL, Categorical, CertifiedMultiStage, MultiStage, Problem
 from mshst.simulation.adaptive import AdaptiveRuns
 from mshst.simulation.rare_errors.fixed import FixedRuns
-from mshst.simulation.rare_errors.sequential import run_twice
-from mshst.simulation.rare_errors.stage_proposals import towards_every_rival
+from mshst.simulation.rare_errors.sequential import SequentialRuns
 from mshst.simulation.staged import StageRuns
 
 DELTA, LONGEST = 0.1, 3  # the longest path has this many samples
@@ -150,12 +149,13 @@ def test_a_stage_that_is_run_twice(family, policy, contestants, monkeypatch):
     table, count = family.p, 2000
     theory = policy.stages(Problem([family]))[tuple(range(len(table)))]
     gamma = math.log(len(table) / DELTA)
-    paths, proposals = list(decided_paths(table, contestants)), towards_every_rival(theory, gamma)
+    paths = list(decided_paths(table, contestants))
+    runs = SequentialRuns(theory, gamma, SHARES, for_all=False)
     for truth, own in enumerate(theory.cluster_of):
         found = expected = slack = 0
         for path, winner in paths:
             laws = serve_to_a_stage(monkeypatch, path)
-            run = run_twice(theory, gamma, proposals, Evenly(count), np.full(count, truth))
+            run = runs.run(Evenly(count), np.full(count, truth))
             by_trial = np.bincount(run.mistakes.trial, run.mistakes.weight, count)
             assert np.ptp(by_trial) == 0 and set(run.mistakes.winner) <= {winner}
             chances = laws[0][:, path].prod(axis=1)

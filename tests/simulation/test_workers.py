@@ -34,11 +34,11 @@ def test_a_dask_cluster_gives_the_same_result_even_if_a_worker_dies(tmp_path):
     parent, died = os.getpid(), tmp_path / "died"
 
     class Fragile(mshst.Normal):
-        def draw_sum(self, rng, truth, n):
+        def draw_sum(self, rng, truth, n, size):
             if os.getpid() != parent and not died.exists():
                 died.touch()
                 os._exit(1)
-            return super().draw_sum(rng, truth, n)
+            return super().draw_sum(rng, truth, n, size)
 
     run = mshst.Problem([Fragile([0, 0.05, 1])]), mshst.GJL(), 1e-3, 30_000
     local = {"host": "127.0.0.1", "dashboard_address": "127.0.0.1:0"}  # None binds port 8787
@@ -53,10 +53,10 @@ def test_a_worker_that_dies_gives_an_error():
     parent = os.getpid()
 
     class Fatal(mshst.Normal):
-        def draw_sum(self, rng, truth, n):
+        def draw_sum(self, rng, truth, n, size):
             if os.getpid() != parent and len(truth) == 5000:  # only in the last batch
                 os._exit(1)
-            return super().draw_sum(rng, truth, n)
+            return super().draw_sum(rng, truth, n, size)
 
     with pytest.raises(RuntimeError, match="worker process.*unexpectedly terminated"):
         mshst.simulate(mshst.Problem([Fatal([0, 1])]), mshst.GJL(), 0.1, 10_001, n_jobs=2)

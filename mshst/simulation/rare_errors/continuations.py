@@ -5,7 +5,7 @@ number of samples. The weighted errors are then continued through the later stag
 take too long, the diagnostics are told what is missing.
 """
 
-from typing import Any, NamedTuple
+from typing import Any
 
 import numpy as np
 
@@ -24,15 +24,13 @@ MOST_SCANNED = 1e8  # samples that the continuations of a stage may draw one by 
 LOG_TINY = -700.0  # stands in for log 0 when contestants are ranked
 
 
-class Aftermath(NamedTuple):
-    """How a simulation treats the stages that follow an error."""
+def aftermath(
+    problem: Problem, policy: StagePolicy, delta: float, trials: Array
+) -> tuple[bool, Array]:
+    """Whether to continue the errors of a simulation with so many trials of each hypothesis.
 
-    is_continued: bool
-    unseen: Array  # by truth, the samples of the longest such stage, if it matters and is not
-
-
-def aftermath(problem: Problem, policy: StagePolicy, delta: float, trials: Array) -> Aftermath:
-    """Decide this for a simulation with so many trials of each hypothesis."""
+    Also, by truth, the samples of the longest later stage that matters and is not continued into.
+    """
     gamma, count = threshold(problem, delta), problem.n_hypotheses
     usual, after = np.zeros((2, 3, count))  # rows of samples, switches and cost, by truth
     is_affordable = True
@@ -50,8 +48,8 @@ def aftermath(problem: Problem, policy: StagePolicy, delta: float, trials: Array
     shows = after > TOLERATED / np.sqrt(trials) * usual / np.maximum(bounds, 1e-200)
     matters = shows & (after > LONG * usual)
     if is_affordable:
-        return Aftermath(bool(matters.any()), np.zeros(count))
-    return Aftermath(False, np.where(matters[0], after[0], 0))
+        return bool(matters.any()), np.zeros(count)
+    return False, np.where(matters[0], after[0], 0)
 
 
 def _lengths(stage: Any, policy: StagePolicy, gamma: float, trials: float) -> tuple[Array, bool]:

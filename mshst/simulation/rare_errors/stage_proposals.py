@@ -11,10 +11,8 @@ from .weights import NEVER
 
 OUTWEIGHED = 5.0  # nats by which a tilt is dearer than the cheapest before it ceases to matter
 
-StageProposals = tuple[Mixtures, TiltedLaws]
 
-
-def towards_every_rival(theory: StageTheory, gamma: float) -> StageProposals:
+def towards_every_rival(theory: StageTheory, gamma: float) -> tuple[Mixtures, TiltedLaws]:
     """Half of a truth's mixture is Lundberg's law for each rival, and half is the best tilts."""
     i, priority = theory.rivals.i, _log_priority(theory, gamma)
     rows, theta, log_weight = np.arange(len(i)), theory.exponent, normalised(priority, i)
@@ -27,7 +25,7 @@ def towards_every_rival(theory: StageTheory, gamma: float) -> StageProposals:
     return _proposals(theory, rows, theta, log_weight)
 
 
-def unlike_any_rival(theory: StageTheory, gamma: float) -> StageProposals:
+def unlike_any_rival(theory: StageTheory, gamma: float) -> tuple[Mixtures, TiltedLaws]:
     """Only the tilts that matter and that plain runs under the rivals would miss."""
     rows, theta = np.empty(0, dtype=int), np.empty(0)
     if isinstance(theory.family, Tiltable):
@@ -39,7 +37,9 @@ def unlike_any_rival(theory: StageTheory, gamma: float) -> StageProposals:
     return _proposals(theory, rows, theta, np.zeros(len(rows)))
 
 
-def _proposals(theory: StageTheory, rows: Array, theta: Array, log_weight: Array) -> StageProposals:
+def _proposals(
+    theory: StageTheory, rows: Array, theta: Array, log_weight: Array
+) -> tuple[Mixtures, TiltedLaws]:
     i, j, k = (column[rows] for column in theory.rivals[:3])
     return Mixtures(i, log_weight, len(theory.family)), TiltedLaws(theory.family, i, j, k, theta)
 

@@ -23,7 +23,7 @@ def rule_out_constants(
     """Run until one of `constant` wins or all are ruled out: the samples, sum and any winner."""
     contestants = theory.contestants.hypotheses
     n, winner = np.ones(len(laws)), np.full(len(laws), -1)
-    first = source.draw_sum(rng, laws, n)
+    first = source.draw_sum(rng, laws, 1.0, len(laws))
     total = first.copy()
     for cluster in np.unique(theory.cluster_of[constant]):  # such a cluster holds a single law
         law = theory.stage.representatives[cluster]

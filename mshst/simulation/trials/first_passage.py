@@ -92,9 +92,8 @@ class FirstPassage:
         found = []
         while len(running):
             length, count = self._next_blocks(expected[running], self.n[running])
-            lengths = np.broadcast_to(length, (count, len(running)))  # a row per block
-            steps = source.draw_sum(self.rng, laws[running], lengths)
-            sums = self.total[running] + steps.cumsum(axis=0)
+            steps = source.draw_sum(self.rng, laws[running], length, (count, len(running)))
+            sums = self.total[running] + steps.cumsum(axis=0)  # a row per block
             times = self.n[running] + length * np.arange(1, count + 1)[:, None]
 
             won = self.regions.margins(self.regions.likeliest(sums / times), times, sums).inside()
@@ -103,7 +102,7 @@ class FirstPassage:
             self.n[running], self.total[running] = times[last, columns], sums[last, columns]
 
             used = np.nonzero((np.arange(count)[:, None] <= last) & (length > 1))
-            size, step = lengths[used], steps[used]
+            size, step = length[used[1]], steps[used]
             found.append((running[used[1]], times[used] - size, size, sums[used] - step, step))
             running = running[~done]
         return Stretches(*map(np.concatenate, zip(*found)))
@@ -149,11 +148,8 @@ class FirstPassage:
 
     def halve(self, blocks: Blocks, length: float) -> Blocks:
         """Draw each block's midpoint, note any win there, and keep the halves that may hold one."""
-        stretch = None if blocks.fresh.all() else blocks.fresh.cumsum() - 1
-        if stretch is None:
-            first = self.family.split_sum(self.rng, blocks.total, length)
-        else:  # the rows of one stretch share a midpoint
-            first = self.family.split_sum(self.rng, blocks.total[blocks.fresh], length)[stretch]
+        stretch = blocks.fresh.cumsum() - 1  # the rows of one stretch share a midpoint
+        first = self.family.split_sum(self.rng, blocks.total[blocks.fresh], length)[stretch]
         half = length / 2
         left = blocks._replace(total=first)
         right = blocks._replace(
@@ -185,12 +181,10 @@ class FirstPassage:
         return rows
 
 
-def _join(left: Blocks, right: Blocks, rows: list[Array], stretch: Array | None) -> Blocks:
+def _join(left: Blocks, right: Blocks, rows: list[Array], stretch: Array) -> Blocks:
     """The chosen rows of the left halves, followed by those of the right halves."""
     lefts, rights = rows
-    fresh = np.ones(len(lefts) + len(rights), dtype=bool)
-    if stretch is not None:
-        halves = np.append(2 * stretch[lefts], 2 * stretch[rights] + 1)  # a number for each
-        fresh[1:] = halves[1:] != halves[:-1]
+    halves = np.append(2 * stretch[lefts], 2 * stretch[rights] + 1)  # a number for each
+    fresh = np.diff(halves, prepend=-1) != 0
     pairs = zip(left[1:], right[1:])
     return Blocks(fresh, *(np.append(one.take(lefts), other.take(rights)) for one, other in pairs))

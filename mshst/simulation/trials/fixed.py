@@ -21,7 +21,7 @@ def at_once(fixed: FixedStage, n: float) -> bool:
 
 def by_sums(fixed: FixedStage, n: float, family: Summable, rng: Generator, truth: Array) -> Array:
     """Draw the sum of each trial's n samples."""
-    total = family.draw_sum(rng, truth, np.full(len(truth), n))
+    total = family.draw_sum(rng, truth, n, len(truth))
     constant = family.sample_variances[fixed.groups] == 0
     ruled_out = constant & (total[:, None] != n * fixed.means)
     return fixed.nearest(np.where(ruled_out, -np.inf, 0), total / n)

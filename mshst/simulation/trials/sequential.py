@@ -41,37 +41,24 @@ def run_stage(
     theory: StageTheory, rng: Generator, gamma: float, source: Family, laws: Array
 ) -> Outcome:
     """Run the stage once for each entry of `laws`, on samples from that law of `source`."""
-    family = summable_family(theory, gamma)
+    family, lead = summable_family(theory, gamma), gamma - SLACK
     if family is None or not isinstance(source, Summable):
-        n, winner, loglik = scan(theory, rng, gamma - SLACK, source, laws)
+        n, winner, loglik = scan(theory, rng, lead, source, laws)
         place = theory.alive.searchsorted
         return Outcome(n, winner, lambda t, j, k: loglik[t, place(j)] - loglik[t, place(k)])
 
-    n, total, winner = _by_sums(theory, family, rng, gamma - SLACK, source, laws)
-    return Outcome(n, winner, lambda t, j, k: family.sum_log_ratio(j, k, n[t], total[t]))
-
-
-def _by_sums(
-    theory: StageTheory,
-    family: Summable,
-    rng: Generator,
-    gamma: float,
-    source: Summable,
-    laws: Array,
-) -> tuple[Array, Array, Array]:
-    """Each trial's samples, their sum and its winner."""
     contestants = theory.contestants.hypotheses
     constant = family.sample_variances[contestants] == 0
     n, total, winner = np.zeros(len(laws)), np.zeros(len(laws)), np.full(len(laws), -1)
     if constant.any():
         n, total, winner = rule_out_constants(
-            theory, contestants[constant], rng, gamma, source, laws
+            theory, contestants[constant], rng, lead, source, laws
         )
     if not constant.all():
         at = np.flatnonzero(winner < 0)
         varying = contestants[~constant]
-        regions = StoppingRegions(family, varying, theory.cluster_of[varying], gamma)
+        regions = StoppingRegions(family, varying, theory.cluster_of[varying], lead)
         passage = FirstPassage(regions, rng, n[at], total[at])
         winner[at] = passage.run(source, laws[at])
         n[at], total[at] = passage.n, passage.total
-    return n, total, winner
+    return Outcome(n, winner, lambda t, j, k: family.sum_log_ratio(j, k, n[t], total[t]))

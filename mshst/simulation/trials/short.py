@@ -30,7 +30,7 @@ def step_together(
     while len(running) and taken < most:
         useful = max(expected, taken) / 4 + CALLS / len(running)
         steps = int(max(SHORTEST_ROUND, min(ROUND / len(running), useful)))
-        sums = source.draw_steps(rng, laws[running], steps)  # a row per step
+        sums = source.draw_sum(rng, laws[running], 1.0, (steps, len(running)))  # a row per step
         sums[0] += total[running]
         sums.cumsum(axis=0, out=sums)
 
