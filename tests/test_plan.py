@@ -88,6 +88,23 @@ def test_auto_is_predicted_to_beat_a_grid_of_radii(family):
     assert cost["auto"] == min(cost.values())
 
 
+@pytest.mark.parametrize(
+    ("prior", "is_clustered"), [([1 / 3] * 3, False), ([0.01, 0.01, 0.98], True)]
+)
+def test_auto_weighs_each_hypothesis_by_its_prior(prior, is_clustered):
+    """Clustering 0 with 1 settles hypothesis 2 sooner, but costs those two a second stage."""
+    problem = Problem([Normal([0, 1, 2.1]), Normal([0, 0.1, 1.6])], prior)
+
+    def stage(*gaps):  # Theorem 1's count against the nearest rival, and one for the overshoot
+        return 1 + 2 * np.log(3 / 1e-5) / np.square(gaps)
+
+    unclustered, clustered = stage(1, 1, 1.1), stage(1.6, 1.5, 1.5) + np.append(stage(1, 1), 0)
+    assert (clustered @ prior < unclustered @ prior) == is_clustered
+    root = mshst.CertifiedMultiStage("auto").plan(problem).root
+    expected = (1, ((0, 1), (2,))) if is_clustered else (0, ((0,), (1,), (2,)))
+    assert (root.action, root.clusters) == expected
+
+
 @given(st.integers(0, 1000), st.integers(1, 3), st.floats(0.01, 0.6))
 def test_clusters_and_line_3_match_dbscan_and_a_plain_search(seed, width, epsilon):
     rng = np.random.default_rng(seed)
