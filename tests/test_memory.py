@@ -54,6 +54,19 @@ def test_the_size_of_a_task_does_not_depend_on_what_ran_before(monkeypatch):
     assert sizes == fresh and len(sizes) == 2 * len(POLICIES)
 
 
+def test_a_worker_does_not_integrate_again(monkeypatch):
+    def as_workers_do(task, cases, n_jobs):
+        monkeypatch.setattr(mshst.FromScipy, "integration_nodes", None)
+        return [task(*pickle.loads(pickle.dumps(case))) for case in cases]
+
+    for policy in mshst.Chernoff(), mshst.Lookahead(), mshst.MultiStage(0):
+        problem = mshst.Problem([mshst.FromScipy([stats.logistic(m) for m in (0, 2, 4)])])
+        expected = mshst.simulate(problem, policy, 0.01, 100).error
+        monkeypatch.setattr(driver, "in_order", as_workers_do)
+        assert mshst.simulate(problem, policy, 0.01, 100).error == expected
+        monkeypatch.undo()
+
+
 def test_gjls_tails_are_found_once_for_all_batches(monkeypatch):
     calls, exact_winners = [], fixed.exact_winners
     monkeypatch.setattr(fixed, "exact_winners", lambda *a: calls.append(a) or exact_winners(*a))

@@ -21,10 +21,11 @@ class Results(dict[Any, Any]):
 
 def remembered(function: Function) -> Function:
     """Like `functools.lru_cache`, but the results are kept by the function's first argument."""
+    name = f"{function.__module__}.{function.__qualname__}"
 
     @wraps(function)
     def recall(owner: Any, /, *args: Any) -> Any:
-        results = vars(owner).setdefault(RESULTS, Results()).setdefault(function, {})
+        results = vars(owner).setdefault(RESULTS, Results()).setdefault(name, {})
         value = results.pop(args, None)
         if value is None:
             value = locked(function(owner, *args))

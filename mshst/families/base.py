@@ -113,9 +113,7 @@ class Family(ABC):
 
     def lundberg_root(self, i: Array, j: Array, k: Array) -> Array:
         """The ρ > 0 at which `log_ratio_moment` returns to 0, from below; 0 if there is none."""
-        cuts = int(
-            np.clip(PROBES // len(i), 1, 63)
-        )  # a bisection, with more cuts if they are cheap
+        cuts = int(np.clip(PROBES // len(i), 1, 63))  # a bisection, with more cuts where cheap
         i, j, k = (np.repeat(column, cuts) for column in (i, j, k))
         low, width = np.full(len(i) // cuts, LOG_RHO[0]), LOG_RHO[1] - LOG_RHO[0]
         while width > 1e-9:
@@ -194,7 +192,6 @@ class Family(ABC):
         return label(self.parameters)
 
     @property
-    @remembered
     def support_labels(self) -> Array:
         """Labels that are equal where the same outcomes are possible."""
         return label(np.isfinite(self.log_node_masses))

@@ -92,8 +92,7 @@ class Normal(Summable):
 
     def weigh_observation(self, observation: Any) -> tuple[Any, Array]:
         if isinstance(observation, float) and self._usual[0] < observation < self._usual[1]:
-            x: Any = float(observation)
-            return x, self.log_density(x)
+            return super().weigh_observation(observation)
         x, log_f = Family.weigh_observation(self, observation)
         if self._usual[0] < x < self._usual[1] or np.isnan(self.natural_parameter[0]):
             return x, log_f

@@ -28,13 +28,9 @@ class Outcome(NamedTuple):
 def summable_family(theory: StageTheory, gamma: float) -> Summable | None:
     """The stage's family, if its sums alone decide the stage and can be drawn accurately."""
     family = theory.family
-    if (
-        isinstance(family, Summable)
-        and theory.duration(gamma).max() < family.longest_sum
-        and not np.isnan(family.natural_parameter[0])
-    ):
-        return family
-    return None
+    if not isinstance(family, Summable) or np.isnan(family.natural_parameter[0]):
+        return None
+    return family if theory.duration(gamma).max() < family.longest_sum else None
 
 
 def run_stage(
