@@ -98,12 +98,12 @@ def test_bisection_finds_the_very_first_crossing_of_a_given_path(family, kind, s
         def serve(blocks, length, sums=sums, halve=batch.halve):
             start = blocks.start[blocks.fresh].astype(int)
             assert sorted(start) == sorted(set(blocks.start))  # each midpoint is drawn once
-            monkeypatch.setattr(
-                law, "split_sum", lambda *_: sums[start + int(length) // 2] - sums[start]
+            monkeypatch.setitem(
+                vars(law), "split_sum", lambda *_: sums[start + int(length) // 2] - sums[start]
             )
             return halve(blocks, length)
 
-        monkeypatch.setattr(law, "draw_sum", draw_sum)
+        monkeypatch.setitem(vars(law), "draw_sum", draw_sum)
         batch.halve = serve
         winner = batch.run(law, np.array([truth]))
         n, total = batch.n, batch.total
