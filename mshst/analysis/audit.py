@@ -15,7 +15,7 @@ from ..families.checking import misstates_divergences
 from ..policy import Policy, StagePolicy, check_call
 from ..problem import Problem
 from ..theory import StageTheory, threshold
-from .floor import check_pairs, floor
+from .floor import comparison_work, floor
 from .forecast import forecast_fixed, forecast_sequential
 from .report import Audit, Rivalry
 
@@ -57,7 +57,7 @@ def audit(problem: Problem, policy: Policy, delta: float, *, max_work: float = M
         bounds = np.minimum(np.bincount(stages["truth"], stages["error_bound"]), 1)
         bound = min(float(problem.prior @ bounds), 1.0)
     else:
-        check_pairs(problem, max_work)
+        comparison_work(problem, max_work)  # refuses too large a problem
         bound, bounds, samples = _adaptive(problem, policy, delta)
     index = pd.Index(problem.hypotheses, name="hypothesis")
     rows = pd.DataFrame({"error_bound": bounds, "samples": samples}, index=index)

@@ -17,15 +17,11 @@ from ..problem import Problem
 COMPARISON_WORK = 40  # operations for one pair under one action, with its part of a program
 
 
-def comparison_work(problem: Problem) -> float:
-    """The operations for a linear program, or a table of pairs, per hypothesis."""
-    return float(COMPARISON_WORK) * problem.n_actions * problem.n_hypotheses**2
-
-
-def check_pairs(problem: Problem, max_work: float) -> None:
-    """Refuse a problem too large for those."""
-    task = "Comparing each pair of hypotheses under each action"
-    affordable(task, comparison_work(problem), max_work)
+def comparison_work(problem: Problem, max_work: float) -> float:
+    """The operations for a linear program or a table of pairs per hypothesis, unless too many."""
+    work = float(COMPARISON_WORK) * problem.n_actions * problem.n_hypotheses**2
+    affordable("Comparing each pair of hypotheses under each action", work, max_work)
+    return work
 
 
 def floor(problem: Problem, errors: Array, confusions: Array) -> Array:

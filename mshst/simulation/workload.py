@@ -12,7 +12,7 @@ from .._support import Array
 from ..adaptive import Chernoff, Lookahead
 from ..adaptive.base import Bayesian
 from ..adaptive.mixture import best_rates
-from ..analysis.floor import check_pairs, comparison_work
+from ..analysis.floor import comparison_work
 from ..families import Family, FromScipy
 from ..families.base import LEAST_RATE
 from ..gjl import FixedStage
@@ -54,8 +54,7 @@ class Workload(NamedTuple):
 def predict(problem: Problem, policy: Policy, delta: float, max_work: float) -> Workload:
     """The workload of a policy. This builds its plan."""
     if not isinstance(policy, StagePolicy):
-        check_pairs(problem, max_work)
-        return _adaptive(problem, policy, delta)
+        return _adaptive(problem, policy, delta, once=comparison_work(problem, max_work))
     gamma, (samples, work) = threshold(problem, delta), np.zeros((2, problem.n_hypotheses))
     for stage in policy.stages(problem).values():
         length, operations = (_fixed if policy.fixed_sample_size else _sequential)(stage, gamma)
@@ -85,7 +84,7 @@ def _sequential(theory: StageTheory, gamma: float) -> tuple[Array, Array]:
     return duration, work + work.mean() + 2 * RIVAL * theory.rivals.counts  # with the second run
 
 
-def _adaptive(problem: Problem, policy: Policy, delta: float) -> Workload:
+def _adaptive(problem: Problem, policy: Policy, delta: float, once: float) -> Workload:
     count, families = problem.n_hypotheses, problem.families
     samples = adaptive_durations(problem, policy, delta)
     step = ADAPTIVE_STEP + PER_HYPOTHESIS * count + problem.n_actions
@@ -95,9 +94,7 @@ def _adaptive(problem: Problem, policy: Policy, delta: float) -> Workload:
         step += stays * problem.n_actions * (count**2 // (2 * PRODUCTS) + 3)
     calls = sum(SCIPY_CALL * count if isinstance(f, FromScipy) else CALL for f in families)
     per_batch = SLOWEST_RUN * samples.max() * (OVERHEAD + calls)
-    return Workload(
-        samples, samples * step, np.full(count, delta), per_batch, comparison_work(problem)
-    )
+    return Workload(samples, samples * step, np.full(count, delta), per_batch, once)
 
 
 def adaptive_durations(

@@ -148,8 +148,11 @@ class FirstPassage:
 
     def halve(self, blocks: Blocks, length: float) -> Blocks:
         """Draw each block's midpoint, note any win there, and keep the halves that may hold one."""
-        stretch = blocks.fresh.cumsum() - 1  # the rows of one stretch share a midpoint
-        first = self.family.split_sum(self.rng, blocks.total[blocks.fresh], length)[stretch]
+        stretch = None if blocks.fresh.all() else blocks.fresh.cumsum() - 1
+        if stretch is None:
+            first = self.family.split_sum(self.rng, blocks.total, length)
+        else:  # the rows of one stretch share a midpoint
+            first = self.family.split_sum(self.rng, blocks.total[blocks.fresh], length)[stretch]
         half = length / 2
         left = blocks._replace(total=first)
         right = blocks._replace(
@@ -181,10 +184,12 @@ class FirstPassage:
         return rows
 
 
-def _join(left: Blocks, right: Blocks, rows: list[Array], stretch: Array) -> Blocks:
+def _join(left: Blocks, right: Blocks, rows: list[Array], stretch: Array | None) -> Blocks:
     """The chosen rows of the left halves, followed by those of the right halves."""
     lefts, rights = rows
-    halves = np.append(2 * stretch[lefts], 2 * stretch[rights] + 1)  # a number for each
-    fresh = np.diff(halves, prepend=-1) != 0
+    fresh = np.ones(len(lefts) + len(rights), dtype=bool)
+    if stretch is not None:
+        halves = np.append(2 * stretch[lefts], 2 * stretch[rights] + 1)  # a number for each
+        fresh[1:] = halves[1:] != halves[:-1]
     pairs = zip(left[1:], right[1:])
     return Blocks(fresh, *(np.append(one.take(lefts), other.take(rights)) for one, other in pairs))
