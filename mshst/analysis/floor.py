@@ -10,22 +10,18 @@ import numpy as np
 
 from .._support import Array
 from .._support.work import affordable
-from ..adaptive.mixture import best_mixture, cheapest_mixture
+from ..adaptive.mixture import cheapest_mixture
 from ..families.base import GREATEST_RATE
 from ..problem import Problem
 
 COMPARISON_WORK = 40  # operations for one pair under one action, with its part of a program
 
 
-def comparison_work(problem: Problem) -> float:
-    """The operations for a linear program, or a table of pairs, per hypothesis."""
-    return float(COMPARISON_WORK) * problem.n_actions * problem.n_hypotheses**2
-
-
-def check_pairs(problem: Problem, max_work: float) -> None:
-    """Refuse a problem too large for those."""
-    task = "Comparing each pair of hypotheses under each action"
-    affordable(task, comparison_work(problem), max_work)
+def comparison_work(problem: Problem, max_work: float) -> float:
+    """The operations for a linear program or a table of pairs per hypothesis, unless too many."""
+    work = float(COMPARISON_WORK) * problem.n_actions * problem.n_hypotheses**2
+    affordable("Comparing each pair of hypotheses under each action", work, max_work)
+    return work
 
 
 def floor(problem: Problem, errors: Array, confusions: Array) -> Array:
@@ -46,6 +42,4 @@ def _floor(problem: Problem, truth: int, own: float, confusions: Array) -> float
         return 0.0
     theirs = theirs[binds]
     needed = (1 - own) * (np.log1p(-own) - np.log(theirs)) + own * (np.log(own) - np.log1p(-theirs))
-    if binds.all() and np.ptp(needed) == 0:  # Chernoff's own program, which may be solved already
-        return needed[0] / best_mixture(problem, truth, table)[1]
     return 1 / cheapest_mixture(table[binds] / needed[:, None], np.ones(problem.n_actions))[1]

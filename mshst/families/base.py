@@ -8,7 +8,6 @@ relies on have long names, which such an attribute is unlikely to hide.
 """
 
 from abc import ABC, abstractmethod
-from functools import cached_property
 from typing import Any
 
 import numpy as np
@@ -17,7 +16,9 @@ from numpy.typing import ArrayLike
 from scipy.special import logsumexp
 
 from .._support import Array, checks
+from .._support.cache import remembered
 from .._support.labels import labels_of
+from .._support.read_only import ReadOnly
 
 LEAST_RATE = 1e-200  # stands in for a divergence that rounds to 0, so that γ over it stays finite
 GREATEST_RATE = 1e6  # beyond this a divergence no longer says how long the evidence takes to come
@@ -96,6 +97,10 @@ class Family(ABC):
         """Whether a live observation is accepted, though it is no sample of any of the laws."""
         return False
 
+    def underflowing_laws(self, x: Any) -> list[int]:
+        """The hypotheses under which the log-density of a live observation is only a guess."""
+        return []
+
     def log_ratio_moment(self, i: Array, j: Array, k: Array, rho: Array) -> Array:
         """log E_i[(f_j / f_k)^ρ] for flat arrays, where f_k has the support of f_i."""
         mass = self.log_node_masses
@@ -108,9 +113,7 @@ class Family(ABC):
 
     def lundberg_root(self, i: Array, j: Array, k: Array) -> Array:
         """The ρ > 0 at which `log_ratio_moment` returns to 0, from below; 0 if there is none."""
-        cuts = int(
-            np.clip(PROBES // len(i), 1, 63)
-        )  # a bisection, with more cuts if they are cheap
+        cuts = int(np.clip(PROBES // len(i), 1, 63))  # a bisection, with more cuts where cheap
         i, j, k = (np.repeat(column, cuts) for column in (i, j, k))
         low, width = np.full(len(i) // cuts, LOG_RHO[0]), LOG_RHO[1] - LOG_RHO[0]
         while width > 1e-9:
@@ -147,7 +150,8 @@ class Family(ABC):
         x = self.draw_rows(np.random.default_rng(0), np.repeat(np.arange(len(self)), each))
         return x, -logsumexp(self.log_density(x), axis=1)
 
-    @cached_property
+    @property
+    @remembered
     def log_node_masses(self) -> Array:
         """Each law as log-probabilities on the nodes, shape (H, nodes)."""
         x, log_weight = self.integration_nodes()
@@ -169,7 +173,8 @@ class Family(ABC):
         first = np.unique(self.law_labels, return_index=True)[1][self.law_labels]
         return bool(np.allclose(log_f, log_f[:, first], rtol=1e-9))
 
-    @cached_property
+    @property
+    @remembered
     def _kl_matrix(self) -> Array:
         rows = []
         for own in self.log_node_masses:
@@ -180,22 +185,24 @@ class Family(ABC):
             rows.append(np.where(finite.all(axis=1), np.maximum(terms.sum(axis=1), 0), np.inf))
         return np.array(rows)
 
-    @cached_property
+    @property
+    @remembered
     def law_labels(self) -> Array:
         """Labels that are equal where the laws are."""
         return label(self.parameters)
 
-    @cached_property
+    @property
     def support_labels(self) -> Array:
         """Labels that are equal where the same outcomes are possible."""
         return label(np.isfinite(self.log_node_masses))
 
-    @cached_property
+    @property
+    @remembered
     def _dimension(self) -> int:
         return self.draw_rows(np.random.default_rng(0), np.zeros(1, dtype=int)).shape[1]
 
 
-class Subset(Family):
+class Subset(Family, ReadOnly):
     """Any family, cut down to some of its hypotheses."""
 
     def __init__(self, whole: Family, kept: Array) -> None:
@@ -211,6 +218,9 @@ class Subset(Family):
 
     def kl(self, i: Any, j: Any) -> Array:
         return self._whole.kl(self._kept[i], self._kept[j])
+
+    def underflowing_laws(self, x: Any) -> list[int]:
+        return np.flatnonzero(np.isin(self._kept, self._whole.underflowing_laws(x))).tolist()
 
     def integration_nodes(self) -> tuple[Array, Array]:
         return self._whole.integration_nodes()

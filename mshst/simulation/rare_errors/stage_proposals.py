@@ -3,7 +3,6 @@
 import numpy as np
 
 from ..._support import Array
-from ..._support.cache import remembered
 from ...families.tiltable import Tiltable
 from ...theory import StageTheory
 from .mixtures import Mixtures, TiltedLaws, normalised
@@ -13,7 +12,6 @@ from .weights import NEVER
 OUTWEIGHED = 5.0  # nats by which a tilt is dearer than the cheapest before it ceases to matter
 
 
-@remembered
 def towards_every_rival(theory: StageTheory, gamma: float) -> tuple[Mixtures, TiltedLaws]:
     """Half of a truth's mixture is Lundberg's law for each rival, and half is the best tilts."""
     i, priority = theory.rivals.i, _log_priority(theory, gamma)
@@ -27,7 +25,6 @@ def towards_every_rival(theory: StageTheory, gamma: float) -> tuple[Mixtures, Ti
     return _proposals(theory, rows, theta, log_weight)
 
 
-@remembered
 def unlike_any_rival(theory: StageTheory, gamma: float) -> tuple[Mixtures, TiltedLaws]:
     """Only the tilts that matter and that plain runs under the rivals would miss."""
     rows, theta = np.empty(0, dtype=int), np.empty(0)

@@ -92,9 +92,8 @@ class FirstPassage:
         found = []
         while len(running):
             length, count = self._next_blocks(expected[running], self.n[running])
-            lengths = np.broadcast_to(length, (count, len(running)))  # a row per block
-            steps = source.draw_sum(self.rng, laws[running], lengths)
-            sums = self.total[running] + steps.cumsum(axis=0)
+            steps = source.draw_sum(self.rng, laws[running], length, (count, len(running)))
+            sums = self.total[running] + steps.cumsum(axis=0)  # a row per block
             times = self.n[running] + length * np.arange(1, count + 1)[:, None]
 
             won = self.regions.margins(self.regions.likeliest(sums / times), times, sums).inside()
@@ -103,7 +102,7 @@ class FirstPassage:
             self.n[running], self.total[running] = times[last, columns], sums[last, columns]
 
             used = np.nonzero((np.arange(count)[:, None] <= last) & (length > 1))
-            size, step = lengths[used], steps[used]
+            size, step = length[used[1]], steps[used]
             found.append((running[used[1]], times[used] - size, size, sums[used] - step, step))
             running = running[~done]
         return Stretches(*map(np.concatenate, zip(*found)))

@@ -7,7 +7,6 @@ import numpy as np
 from numpy.random import Generator
 
 from ..._support import Array
-from ..._support.cache import remembered
 from ..._support.ties import SLACK
 from ...families import Family
 from ...families.summable import Summable
@@ -26,60 +25,36 @@ class Outcome(NamedTuple):
     ratio: Callable[[Array, Array, Array], Array]  # (trial, j, k) -> L_jk at the stop
 
 
-@remembered
 def summable_family(theory: StageTheory, gamma: float) -> Summable | None:
     """The stage's family, if its sums alone decide the stage and can be drawn accurately."""
     family = theory.family
-    if (
-        isinstance(family, Summable)
-        and theory.duration(gamma).max() < family.longest_sum
-        and not np.isnan(family.natural_parameter[0])
-    ):
-        return family
-    return None
+    if not isinstance(family, Summable) or np.isnan(family.natural_parameter[0]):
+        return None
+    return family if theory.duration(gamma).max() < family.longest_sum else None
 
 
 def run_stage(
     theory: StageTheory, rng: Generator, gamma: float, source: Family, laws: Array
 ) -> Outcome:
     """Run the stage once for each entry of `laws`, on samples from that law of `source`."""
-    family = summable_family(theory, gamma)
+    family, lead = summable_family(theory, gamma), gamma - SLACK
     if family is None or not isinstance(source, Summable):
-        n, winner, loglik = scan(theory, rng, gamma - SLACK, source, laws)
+        n, winner, loglik = scan(theory, rng, lead, source, laws)
         place = theory.alive.searchsorted
         return Outcome(n, winner, lambda t, j, k: loglik[t, place(j)] - loglik[t, place(k)])
 
-    n, total, winner = _by_sums(theory, family, rng, gamma - SLACK, source, laws)
-    return Outcome(n, winner, lambda t, j, k: family.sum_log_ratio(j, k, n[t], total[t]))
-
-
-def _by_sums(
-    theory: StageTheory,
-    family: Summable,
-    rng: Generator,
-    gamma: float,
-    source: Summable,
-    laws: Array,
-) -> tuple[Array, Array, Array]:
-    """Each trial's samples, their sum and its winner."""
     contestants = theory.contestants.hypotheses
     constant = family.sample_variances[contestants] == 0
     n, total, winner = np.zeros(len(laws)), np.zeros(len(laws)), np.full(len(laws), -1)
     if constant.any():
         n, total, winner = rule_out_constants(
-            theory, contestants[constant], rng, gamma, source, laws
+            theory, contestants[constant], rng, lead, source, laws
         )
     if not constant.all():
         at = np.flatnonzero(winner < 0)
-        passage = FirstPassage(_regions(theory, family, gamma), rng, n[at], total[at])
+        varying = contestants[~constant]
+        regions = StoppingRegions(family, varying, theory.cluster_of[varying], lead)
+        passage = FirstPassage(regions, rng, n[at], total[at])
         winner[at] = passage.run(source, laws[at])
         n[at], total[at] = passage.n, passage.total
-    return n, total, winner
-
-
-@remembered
-def _regions(theory: StageTheory, family: Summable, gamma: float) -> StoppingRegions:
-    """The stopping regions of the contestants whose laws are not constant."""
-    contestants = theory.contestants.hypotheses
-    varying = contestants[family.sample_variances[contestants] > 0]
-    return StoppingRegions(family, varying, theory.cluster_of[varying], gamma)
+    return Outcome(n, winner, lambda t, j, k: family.sum_log_ratio(j, k, n[t], total[t]))
