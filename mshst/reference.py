@@ -250,16 +250,12 @@ def experiment(draw: int, delta: float, epsilon: float, trials: int, seed: int) 
                 counts.append(samples)
                 spent += samples
                 wrong += decision != truth
+            runs = len(counts)
+            stderr = math.ceil(np.std(counts, ddof=1) / math.sqrt(runs))  # 0 only if it is exact
             paper = f"{quoted[name]:,}" if name in quoted else "-"
-            ours, errors = mean_with_error(counts), f"{wrong:,} of {len(counts):,}"
+            ours = f"{spent / runs:,.0f}" + (f" ± {stderr:,}" if stderr else "")
+            errors = f"{wrong:,} of {runs:,}"
             print(f"{family:<13}{name:<12}{paper:>12} {ours:>21} {errors:>15}", flush=True)
-
-
-def mean_with_error(counts: list[int]) -> str:
-    """The mean ± its standard error, which is left out if every run took as many samples."""
-    mean, stderr = np.mean(counts), np.std(counts, ddof=1) / math.sqrt(len(counts))
-    places = max(0, -math.floor(math.log10(stderr or 1)))  # enough to show the error's first digit
-    return f"{mean:,.{places}f} ± {stderr:,.{places}f}" if stderr else f"{mean:,.0f}"
 
 
 class Parser(argparse.ArgumentParser):

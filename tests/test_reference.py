@@ -169,15 +169,13 @@ def test_the_command_says_that_its_draw_is_fitted_and_quotes_the_paper(monkeypat
     printed = capsys.readouterr().out
     for text in "55929", "fitted", "100,000,000", "500,000", "430", "15,000,000", "152,000", "125":
         assert text in printed
-    assert not re.search(r"± 0(?![.\d])", printed)
 
 
-@pytest.mark.parametrize(
-    ("counts", "text"),
-    [([10**12] * 3, "1,000,000,000,000"), ([45, 46] * 13, "45.5 ± 0.1"), ([100, 300], "200 ± 100")],
-)
-def test_a_standard_error_is_never_printed_as_zero(counts, text):
-    assert reference.mean_with_error(counts) == text
+def test_a_standard_error_is_never_printed_as_zero(capsys):
+    reference.experiment(draw=14, delta=0.5, epsilon=0.4, trials=2, seed=0)
+    lines = capsys.readouterr().out.splitlines()[1:]
+    assert ["±" in line for line in lines] == ["GJL" not in line for line in lines]
+    assert not any("± 0" in line for line in lines)
 
 
 @pytest.mark.parametrize(

@@ -8,6 +8,7 @@ import numpy as np
 import pandas as pd
 
 import mshst
+from mshst.theory import error_bounds
 
 from . import radii
 from .claims import at_most
@@ -73,6 +74,8 @@ def nominal_delta(problem: mshst.Problem, test: mshst.MultiStage, delta: float) 
     """The largest δ′ ≤ δ at which the audit's bound on the error is within δ, if there is one."""
     candidates = np.geomspace(delta, min(delta, SMALLEST_DELTA), 2**13 - 1)  # 0.1 nats apart
     first_safe = bisect_left(
-        candidates, True, key=lambda each: mshst.audit(problem, test, each).error_bound <= delta
+        candidates,
+        True,
+        key=lambda each: problem.prior @ error_bounds(problem, test, each) <= delta,
     )
     return float(candidates[first_safe]) if first_safe < len(candidates) else None
