@@ -112,35 +112,37 @@ def named_clusters(problem: mshst.Problem, table: pd.DataFrame) -> Figure:
     tall = 0.5 * problem.n_actions
     figure = blank(WIDTH, tall + BELOW)
     ax = panel(figure, 0.65, 0.05, WIDTH - 0.75, tall)
-    _named_strips(ax, problem, table)
-    ax.set_xlabel("mean reading")
-    _key(figure, WIDTH / 2, tall + 0.45, None)
-    return figure
-
-
-def numberings(problems: Mapping[str, mshst.Problem], radius: float) -> Figure:
-    """A panel for each of some problems with four hypotheses, which are named in binary."""
-    figure = blank(WIDTH, 1.55 * len(problems) + BELOW - 0.1)
-    for number, (title, problem) in enumerate(problems.items()):
-        names, actions = ["00", "01", "10", "11"], ["right digit", "left digit"]
-        named = mshst.Problem(problem.families, hypotheses=names, actions=actions)
-        ax = panel(figure, 0.65, 0.2 + 1.55 * number, WIDTH - 0.75, 1.15)
-        _named_strips(ax, named, means(named, mshst.MultiStage(radius).plan(named).equiv))
-        ax.set_title(title, loc="left", weight="bold", pad=2)
-    ax.set_xlabel("mean of a sample")
-    _key(figure, WIDTH / 2, 1.55 * len(problems) + 0.25, None)
-    return figure
-
-
-def _named_strips(ax: Axes, problem: mshst.Problem, table: pd.DataFrame) -> None:
     _strips(ax, table, None, thickness=7)
     for action, rows in table.sort_values("mean").groupby("action"):
         for place, (hypothesis, mean) in enumerate(zip(rows["hypothesis"], rows["mean"])):
             name, offset = problem.hypotheses[hypothesis], (0, -11 if place % 2 else 6)
             where: Any = {"textcoords": "offset points", "ha": "center"}
             ax.annotate(name, (mean, action), offset, **where, **LITERAL)
-    ax.set_xmargin(0.12)
+    ax.set(xlabel="mean reading", xmargin=0.12)
     ax.set_yticks(range(problem.n_actions), problem.actions)
+    _key(figure, WIDTH / 2, tall + 0.45, None)
+    return figure
+
+
+def numberings(problems: Mapping[str, mshst.Problem], radius: float) -> Figure:
+    """A panel for each of some problems with four hypotheses, which are named in binary."""
+    figure = blank(WIDTH, 1.15 * len(problems) + BELOW - 0.1)
+    for number, (title, problem) in enumerate(problems.items()):
+        ax = panel(figure, 0.85, 0.2 + 1.15 * number, WIDTH - 0.95, 0.7)
+        table = means(problem, mshst.MultiStage(radius).plan(problem).equiv)
+        _strips(ax, table, None, thickness=9)
+        for _, pair in table.sort_values("mean").groupby(["action", "cluster"]):
+            for row, side in zip(pair.itertuples(), (-1, 1)):
+                weight = "bold" if row.hypothesis == row.cluster else "normal"
+                where: Any = {"textcoords": "offset points", "ha": "center", "va": "center"}
+                name, place = f"{row.hypothesis:02b}", (row.mean, row.action)
+                ax.annotate(name, place, (12 * side, -0.5), weight=weight, **where)
+        ax.set_xmargin(0.16)
+        ax.set_yticks([0, 1], ["action for the\nright digit", "action for the\nleft digit"])
+        ax.set_title(title, loc="left", weight="bold", pad=2)
+    ax.set_xlabel("mean of a sample")
+    _key(figure, WIDTH / 2, 1.15 * len(problems) + 0.2, None)
+    return figure
 
 
 def separations(actions: Sequence[str], cases: Mapping[str, Sequence[float]]) -> Figure:

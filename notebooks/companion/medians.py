@@ -64,6 +64,6 @@ def samples_by_family(medians: pd.DataFrame) -> pd.DataFrame:
 
 
 def in_words(runs: pd.DataFrame, quantity: str = "samples") -> str:
-    """The medians of the two families, as a sentence gives them: "46 normal or 98 exponential"."""
+    """The median of each family, as a sentence gives them."""
     by_family = runs.groupby("family")[quantity].median()
-    return " or ".join(f"{number(by_family[f], 2)} {f}" for f in FAMILIES if f in by_family)
+    return " or ".join(f"{number(by_family[f], 2)} ({f})" for f in FAMILIES if f in by_family)

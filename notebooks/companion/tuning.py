@@ -73,9 +73,9 @@ def radius_and_threshold(
 def nominal_delta(problem: mshst.Problem, test: mshst.MultiStage, delta: float) -> float | None:
     """The largest δ′ ≤ δ at which the audit's bound on the error is within δ, if there is one."""
     candidates = np.geomspace(delta, min(delta, SMALLEST_DELTA), 2**13 - 1)  # 0.1 nats apart
-    first_safe = bisect_left(
-        candidates,
-        True,
-        key=lambda each: problem.prior @ error_bounds(problem, test, each) <= delta,
-    )
+
+    def is_safe(nominal: float) -> bool:
+        return bool(problem.prior @ error_bounds(problem, test, nominal) <= delta)
+
+    first_safe = bisect_left(candidates, True, key=is_safe)
     return float(candidates[first_safe]) if first_safe < len(candidates) else None

@@ -25,9 +25,9 @@ def remedies():
     medians = pd.read_csv(FIGURES / "05_random_draws/remedy_medians.csv")
     labels = {
         "unclustered": ("The paper's test, no clusters", "Always"),
-        "tuned radius": ("With its radius tuned", "On average, as measured"),
+        "tuned radius": ("With one radius tuned", "On average, as measured"),
         "tuned radius and threshold": ("With radius and threshold tuned", "On average, by a bound"),
-        "largest mean": ("With the largest mean as representative", "On these means, by proof"),
+        "largest mean": ("Largest mean as representative, ε = 0.316", "On these means, by proof"),
         "certified, auto": ('The certified test, `"auto"`', "Always"),
         "actions at random": ("No stages: actions at random", "Always"),
     }
