@@ -15,15 +15,7 @@ if TYPE_CHECKING:
     from matplotlib.figure import Figure
     from matplotlib.lines import Line2D
 
-PAPER_H, PAPER_DELTA, PAPER_EPSILON = 16, 1e-5, 0.1
-PAPER_SAMPLES = {  # Section V of arXiv 2501.11459, which gives them as approximate
-    ("normal", "GJL"): 100e6,
-    ("normal", "unclustered"): 500e3,
-    ("normal", "clustered"): 430.0,
-    ("exponential", "GJL"): 15e6,
-    ("exponential", "unclustered"): 152e3,
-    ("exponential", "clustered"): 125.0,
-}
+PAPER_H, PAPER_DELTA = 16, 1e-5
 
 WIDTH = 3.5  # inches: one column of an IEEE paper
 LEGEND_WIDTH = 66  # characters across that column, of which each key's line takes about 8
@@ -193,10 +185,8 @@ def plot_abr(
 
 
 def _panel_names(table: pd.DataFrame, panels: str) -> list[str]:
-    if (
-        not {"policy", "delta", "abr", "abr_stderr"} <= set(getattr(table, "columns", ()))
-        or table.empty
-    ):
+    needed = {"policy", "delta", "abr", "abr_stderr"}
+    if not needed <= set(getattr(table, "columns", ())) or table.empty:
         raise ValueError("table must be the result of paper_experiment or of compare")
     if panels not in ("both", *_PANELS):
         raise ValueError(f"panels must be 'both', 'target' or 'measured', not {panels!r}")
@@ -218,6 +208,8 @@ def _check_paper_applies(table: pd.DataFrame) -> None:
 
 
 def _mark_paper(ax: "Axes") -> "Line2D":
-    risks = bayes_risk(PAPER_H, PAPER_DELTA, np.array(list(PAPER_SAMPLES.values())), PAPER_DELTA)
-    deltas = np.full(len(risks), PAPER_DELTA)
-    return ax.plot(deltas, risks, "kx", ms=5, mew=0.6, label="the paper")[0]
+    from .reference import PAPER_COUNTS  # only here, as scikit-learn is slow to import
+
+    counts = np.array([n for family in PAPER_COUNTS.values() for n in family.values()])
+    risks = bayes_risk(PAPER_H, PAPER_DELTA, counts, PAPER_DELTA)
+    return ax.plot([PAPER_DELTA] * len(risks), risks, "kx", ms=5, mew=0.6, label="the paper")[0]

@@ -108,7 +108,7 @@ class LiveTest(ABC):
         family, name = self.problem.families[action], self.problem.actions[action]
         try:
             x, log_f = family.weigh_observation(observation)
-            if guessed := family.underflowing_laws(x):
+            if log_f.min() < SURELY_UNDERFLOW and (guessed := family.underflowing_laws(x)):
                 rivals = self._rivals()
                 if rivals[guessed].any() and -np.inf < log_f[rivals].max() < SURELY_UNDERFLOW:
                     warnings.warn(

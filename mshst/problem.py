@@ -109,7 +109,7 @@ class Problem(ReadOnly):
             names = "hypotheses" if name == "prior" else "actions"  # which its labels must match
             arguments = {names: getattr(self, names), name: value}
             vars(self)[name] = getattr(Problem(self.families, **arguments, max_work=math.inf), name)
-            vars(self).pop(RESULTS, None)
+            vars(self).pop(RESULTS, {}).clear()  # a shallow copy shares them, and they point here
         else:
             super().__setattr__(name, value)
 

@@ -116,6 +116,22 @@ def test_a_copy_has_settings_of_its_own():
     assert findings(other) != before == findings(problem)
 
 
+def test_a_copy_keeps_its_names_when_the_original_gets_others():
+    problem, policy = three(), mshst.CertifiedMultiStage(0)
+    before, other = str(policy.plan(problem)), copy.copy(problem)
+    problem.actions = SETTINGS["actions"]
+    assert str(policy.plan(other)) == before != str(policy.plan(problem))
+
+
+def test_a_users_own_attributes_are_left_alone():
+    problem, data = three(), np.zeros(1)
+    for owner in problem, problem.families[0]:
+        owner.notes = "first"
+        owner.notes = data
+        data[0] += 1
+        assert owner.notes is data
+
+
 def test_a_subclass_keeps_attributes_of_its_own():
     class Counted(Normal):
         def log_density(self, x):

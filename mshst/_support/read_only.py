@@ -4,6 +4,12 @@ from typing import Any
 
 import numpy as np
 
+FIXED = {  # the public attributes of problems and of the built-in families
+    *("families", "given_families", "n_hypotheses", "n_actions", "law_labels", "prior", "costs"),
+    *("max_uses", "parameters", "row_labels", "sample_means", "sample_variances", "distributions"),
+    *("natural_parameter", "mean", "sd", "rate", "p", "log_p", "categories", "codes"),
+}
+
 
 def locked(value: Any) -> Any:
     """The same value. If it is an array, it can no longer be edited."""
@@ -13,10 +19,10 @@ def locked(value: Any) -> Any:
 
 
 class ReadOnly:
-    """Each attribute gets its value once. A user's subclass is left to manage its own."""
+    """Each of those gets its value once. A user's own attributes and subclasses stay free."""
 
     def __setattr__(self, name: str, value: Any) -> None:
-        is_ours = type(self).__module__.startswith("mshst.")
+        is_ours = name in FIXED and type(self).__module__.startswith("mshst.")
         if is_ours and vars(self).get(name) is not None:
             raise AttributeError(f"{name} cannot be changed. Make a new {type(self).__name__}")
         super().__setattr__(name, locked(value) if is_ours else value)

@@ -26,7 +26,7 @@ OWN_ADVICE = (
 )
 SCIPY_ADVICE = (
     "Look for a singular covariance, and add a little to its diagonal; or for a circular law with "
-    "a loc or scale, which scipy draws rightly only for vonmises, in radians"
+    "a loc or scale, or on another turn than the others. Use vonmises, in radians from −π to π"
 )
 
 

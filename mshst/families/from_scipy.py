@@ -83,10 +83,12 @@ class FromScipy(Family, ReadOnly):
         """Each hypothesis, or an earlier one with the same law, as at the angles −π and π."""
         first, agree = np.arange(len(self)), partial(np.isclose, rtol=SLACK, atol=SLACK)
         for h, own in enumerate(np.split(density, len(self))):  # at its few draws, to begin with
-            differ = (vectors[first[:h]] != vectors[h]).any(axis=1)
+            differ = (vectors[:h] != vectors[h]).any(axis=1) & (first[:h] == range(h))
             for other in np.flatnonzero(differ & agree(own[:, :h], own[:, [h]]).all(axis=0)):
-                if agree(self.log_node_masses[other], self.log_node_masses[h]).all():
-                    first[h] = first[other]
+                x = self.integration_nodes()[0]  # less the poles, whose masses rest on rounding
+                log_f = self.log_density(x[~np.isin(x[:, 0], list(self._atoms))])
+                if agree(log_f[:, other], log_f[:, h]).all():
+                    first[h] = other
         return first
 
     def underflowing_laws(self, x: Any) -> list[int]:

@@ -1,19 +1,24 @@
 """The paper's setting and reported counts, and the draw of its means that was fitted to them."""
 
 import mshst
-from mshst.plotting import PAPER_DELTA, PAPER_EPSILON, PAPER_H, PAPER_SAMPLES
+from mshst import reference
+from mshst.plotting import PAPER_DELTA, PAPER_H
 from mshst.problem import PaperProblem
-from mshst.reference import Array
 
 from .report import number
 
-H, DELTA, EPSILON, SAMPLES = PAPER_H, PAPER_DELTA, PAPER_EPSILON, PAPER_SAMPLES
+H, DELTA, EPSILON = PAPER_H, PAPER_DELTA, 0.1
+SAMPLES = {
+    (family, test): float(count)
+    for family, counts in reference.PAPER_COUNTS.items()
+    for test, count in counts.items()
+}
 SQUARED_READING = EPSILON**0.5  # the radius, if ε bounds a squared distance as the paper defines it
 FAMILIES = "normal", "exponential"
-FITTED_DRAW = 55929  # notebook 08 finds it
+FITTED_DRAW = reference.FITTED_DRAW  # notebook 08 finds it
 
 
-def problem(family: str, means: Array) -> mshst.Problem:
+def problem(family: str, means: reference.Array) -> mshst.Problem:
     """A problem to be run as the paper's is, with these means: a row for each hypothesis."""
     return PaperProblem(map(mshst.Normal if family == "normal" else mshst.Exponential, means.T))
 

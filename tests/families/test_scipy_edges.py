@@ -127,6 +127,8 @@ def test_any_law_whose_nodes_miss_its_mass_is_integrated_over_draws():
         [stats.vonmises(30, loc=m) for m in (1, 1 + 20 * np.pi)],
         [stats.vonmises_fisher([np.cos(m), np.sin(m)], 2) for m in (-np.pi, np.pi)],
         [stats.expon(scale=2), stats.chi2(2)],
+        [stats.beta(0.5, 1), stats.powerlaw(0.5)],
+        [stats.arcsine(), stats.beta(0.5, 0.5)],
         [stats.bernoulli(0.3), stats.binom(1, 0.3)],
     ],
 )
@@ -161,6 +163,7 @@ def test_a_singular_covariance_is_named_and_the_advice_works():
     [
         [stats.wrapcauchy(0.5, loc=m) for m in (0, 2)],
         [stats.vonmises_line(0.5, loc=m) for m in (0, 2)],
+        [stats.vonmises(2), stats.wrapcauchy(0.5)],
         [stats.vonmises(2, loc=m, scale=180 / np.pi) for m in (0, 60)],
     ],
 )

@@ -13,7 +13,6 @@ from hypothesis import strategies as st
 
 import mshst
 from companion import canvas, diagrams, paper, parameters, report
-from mshst import reference
 from mshst.simulation.results import Estimate
 
 NAMES = ["$\\bad{$", "=1+1", "<b>"]
@@ -149,12 +148,3 @@ def test_the_fitted_draw_is_called_so_and_no_other(draw, size, is_fitted):
         == ("fitted" in paper.draw_name(draw, size))
         == is_fitted
     )
-
-
-def test_the_notebooks_and_the_reference_quote_the_same_numbers():
-    assert paper.FITTED_DRAW == reference.FITTED_DRAW
-    assert {
-        (family, test): n
-        for family, own in reference.PAPER_COUNTS.items()
-        for test, n in own.items()
-    } == paper.SAMPLES
