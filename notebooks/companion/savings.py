@@ -33,3 +33,9 @@ def table(runs: pd.DataFrame, gjl: pd.DataFrame, n_hypotheses: int, seed: int) -
                 row[family] = medians.ratio(theirs, ours, seed)
             rows.append(row)
     return pd.DataFrame(rows)
+
+
+def by_draw(runs: pd.DataFrame, gjl: pd.DataFrame) -> pd.DataFrame:
+    """GJL's count over one test's on the same draw, with a row a draw and a column a family."""
+    theirs, ours = (t.pivot(index="draw", columns="family", values="samples") for t in (gjl, runs))
+    return theirs.loc[ours.index] / ours

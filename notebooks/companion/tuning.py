@@ -2,7 +2,7 @@
 
 import warnings
 from bisect import bisect_left
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Mapping, Sequence
 
 import numpy as np
 import pandas as pd
@@ -52,21 +52,23 @@ def radius_alone(
 
 
 def radius_and_threshold(
-    problem: mshst.Problem, epsilons: Iterable[float], delta: float
-) -> tuple[float, float]:
-    """The radius and the nominal δ that guarantee δ with the fewest predicted samples.
+    problem: mshst.Problem, epsilons: Iterable[float], deltas: Sequence[float]
+) -> dict[float, tuple[float, float]]:
+    """For each δ, the radius and the nominal δ that guarantee it with the fewest predicted samples.
 
     `epsilons` must run from the quickest plan to the slowest. A higher threshold only adds samples,
     so the search ends at the first plan that is too slow even with the paper's threshold.
     """
-    fewest, best = np.inf, (0.0, delta)
+    fewest, best = dict.fromkeys(deltas, np.inf), {delta: (0.0, delta) for delta in deltas}
     for radius in epsilons:
         test = mshst.MultiStage(radius)
-        if mshst.audit(problem, test, delta).samples >= fewest:
+        deltas = [d for d in deltas if mshst.audit(problem, test, d).samples < fewest[d]]
+        if not deltas:
             break
-        nominal = nominal_delta(problem, test, delta)
-        if nominal and (samples := mshst.audit(problem, test, nominal).samples) < fewest:
-            fewest, best = samples, (radius, nominal)
+        for delta in deltas:
+            nominal = nominal_delta(problem, test, delta)
+            if nominal and (samples := mshst.audit(problem, test, nominal).samples) < fewest[delta]:
+                fewest[delta], best[delta] = samples, (radius, nominal)
     return best
 
 

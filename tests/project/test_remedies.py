@@ -1,16 +1,19 @@
 """Notebook 05's tuned threshold, its plain rival, and its statistics over the draws."""
 
+from itertools import product
+
 import numpy as np
 import pandas as pd
 import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
-from scipy import optimize
+from scipy import optimize, stats
 
 import mshst
 from companion import medians, paper, savings, tuning
 from companion.in_turn import InTurn
 from helpers import ROOT, Z, assert_agrees, mean_of
+from mshst import reference
 
 
 def lundberg_bound(problem, radius, gamma):
@@ -52,11 +55,27 @@ def test_the_search_finds_what_trying_every_plan_finds(size, draw, family):
     def samples(radius, nominal):
         return mshst.audit(problem, mshst.MultiStage(radius), nominal).samples
 
-    nominals = {
-        r: tuning.nominal_delta(problem, mshst.MultiStage(r), 1e-5) for r in epsilons.epsilon
-    }
-    fewest = min(samples(radius, nominal) for radius, nominal in nominals.items() if nominal)
-    assert samples(*tuning.radius_and_threshold(problem, epsilons.epsilon, 1e-5)) == fewest
+    deltas = 1e-5, 1e-1, 1e-10
+    found = tuning.radius_and_threshold(problem, epsilons.epsilon, deltas)
+    for delta in deltas:
+        nominals = {
+            r: tuning.nominal_delta(problem, mshst.MultiStage(r), delta) for r in epsilons.epsilon
+        }
+        fewest = min(samples(radius, nominal) for radius, nominal in nominals.items() if nominal)
+        assert samples(*found[delta]) == fewest
+
+
+@pytest.mark.parametrize("unsafe", [None, *paper.FAMILIES])
+def test_one_tuned_radius_must_keep_delta_in_both_families(unsafe):
+    def problem(family):
+        """A radius of 0.3 joins two means. Only the one that is far from the rival misleads."""
+        first = [1, 1.3, 2] if family == unsafe else [1.3, 1, 2]
+        return paper.problem(family, np.transpose([first, [1, 1.6, 2.2]]))
+
+    problems = {family: problem(family) for family in paper.FAMILIES}
+    rows = tuning.radius_alone(problems, [0.3, 0], 1e-5, (200, 2000), seed=0)
+    assert rows.family.tolist() == list(paper.FAMILIES)
+    assert rows.epsilon.tolist() == [0 if unsafe else 0.3] * 2
 
 
 def test_the_stored_normal_thresholds_guarantee_delta():
@@ -96,6 +115,39 @@ def test_a_ratios_interval_covers_the_true_ratio_95_times_in_100():
     ]
     covered = np.mean([each.low <= np.exp(3 - 1) <= each.high for each in found])
     assert covered == pytest.approx(0.95, abs=Z * (0.95 * 0.05 / runs) ** 0.5)
+
+
+def test_a_ratios_interval_leaves_out_2_5_percent_on_each_side():
+    values = np.arange(1, 1002)
+    found = medians.ratio(values, [1], seed=0)
+
+    def chance_of_at_most(limit):  # a resampled median is so if most of its values are
+        return stats.binom.sf(len(values) // 2, len(values), np.mean(values <= limit))
+
+    slack = Z * (0.025 * 0.975 / medians.RESAMPLES) ** 0.5
+    for end, level in (found.low, 0.025), (found.high, 0.975):
+        assert chance_of_at_most(end - 1) - slack <= level <= chance_of_at_most(end) + slack
+
+
+@pytest.mark.parametrize("size", [4, 16])
+@pytest.mark.parametrize("delta", [1e-1, 1e-5])
+def test_the_saving_is_over_the_count_of_the_references_gjl(size, delta):
+    rates = pd.concat(savings.gjl_samples_per_nat(f, size, 3) for f in paper.FAMILIES)
+    ours = pd.DataFrame({"family": paper.FAMILIES, "policy": "ours", "delta": delta, "samples": 10})
+    saving, means = savings.table(ours, rates, size, 0).iloc[0], reference.paper_means(size, 3)
+    for family in paper.FAMILIES:
+        _, theirs = reference.gjl(means, family, 0, delta, np.random.default_rng(0))
+        assert saving[family].value == theirs / 10
+
+
+def test_a_draws_saving_is_over_gjl_on_the_same_draw_and_family():
+    cases = pd.DataFrame(product(paper.FAMILIES, range(3)), columns=["family", "draw"])
+    gjl = cases.assign(samples=[100, 200, 300, 10, 20, 30])
+    ours = cases.assign(samples=[1, 4, 50, 1, 5, 2]).query("draw > 0")[::-1]
+    assert savings.by_draw(ours, gjl).to_dict() == {
+        "normal": {1: 50, 2: 6},
+        "exponential": {1: 4, 2: 15},
+    }
 
 
 @pytest.mark.parametrize("tie_break", ["lowest", "cheapest"])
