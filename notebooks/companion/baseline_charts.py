@@ -19,8 +19,7 @@ LINE = 0.075  # the height of a line of text, as a share of a panel's
 def samples(table: pd.DataFrame) -> Figure:
     """The mean samples against δ, above the `floor`."""
     figure = _panels(table, "delta", "samples", "mean samples")
-    figure.axes[-1].set_xlabel("target error δ (stricter to the right)")
-    figure.axes[-1].invert_xaxis()
+    figure.axes[-1].set_xlabel("target error δ")
     return figure
 
 
@@ -34,17 +33,13 @@ def costs(table: pd.DataFrame) -> Figure:
 
 
 def _panels(table: pd.DataFrame, x: str, y: str, ylabel: str) -> Figure:
-    """A panel for each problem. Tests with the very same values share one curve."""
+    """A panel for each problem, with a curve for each test."""
     figure, axes = plt.subplots(table["problem"].nunique(), sharex=True, figsize=(4.4, 4.4))
     for ax, (problem, rows) in zip(axes, table.groupby("problem", sort=False)):
-        rows = rows.sort_values(x, ascending=x != "delta", kind="stable")
-        alike: dict[tuple[float, ...], list[str]] = {}
+        rows, ends = rows.sort_values(x, kind="stable"), {}
         for policy, own in rows.groupby("policy", sort=False):
-            alike.setdefault(tuple(own[y]), []).append(policy)
-        ends = {}
-        for values, (first, *others) in alike.items():
-            curve(ax, rows[rows["policy"] == first], x, y, first)
-            ends[" = ".join([first, *others])] = values[-1], POLICIES[first][0]
+            curve(ax, own, x, y, policy)
+            ends[policy] = own[y].iloc[-1], POLICIES[policy][0]
         if "floor" in rows:
             ax.plot(rows[x], rows["floor"], color="0.3", ls=":")
             ends["the floor"] = rows["floor"].iloc[-1], "0.3"

@@ -12,9 +12,6 @@ import numpy as np
 from .report import say
 
 MARGIN = 3  # standard errors by which a measurement must miss before it counts against a claim
-# Lemma 1 and Corollary 1 hold for the same reason, and have the same limit.
-TRUE_WITHOUT_CLUSTERS = """True as stated, by a radius too small to form clusters.
-    **With clusters it can fail, and the proof has a gap.**"""
 
 
 def at_most(rows: Any, column: str, limit: Any) -> Any:

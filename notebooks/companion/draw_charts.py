@@ -7,8 +7,10 @@ import matplotlib.pyplot as plt
 import numpy as np
 import pandas as pd
 from matplotlib.figure import Figure
+from matplotlib.lines import Line2D
+from matplotlib.ticker import FuncFormatter, LogLocator
 
-from mshst.plotting import POLICIES
+from mshst.plotting import POLICIES, Z95
 
 from .canvas import ACCENT
 from .charts import LABELS
@@ -27,6 +29,8 @@ COLOURS = {
     **dict.fromkeys(["tuned radius", "tuned radius and threshold", "largest mean"], ACCENT),
     **dict.fromkeys(["actions at random", "actions in turn"], "0.5"),
 }
+PLANS = {"clustered": "the paper's test", "certified, auto": 'our repair, "auto"'}
+DOTS: Any = {"fmt": ".", "ms": 4, "mew": 0, "alpha": 0.5, "elinewidth": 0.5}
 STAR: Any = {"marker": "*", "ls": "", "mfc": "white", "mec": "black", "ms": 8, "mew": 0.7}
 
 
@@ -57,7 +61,7 @@ def clouds(
     return figure
 
 
-def spread(table: pd.DataFrame, papers: Mapping[tuple[str, str], float]) -> Figure:
+def by_test(table: pd.DataFrame, papers: Mapping[tuple[str, str], float]) -> Figure:
     """A row of dots for each test's samples, with a line at the paper's clustered count."""
     names = list(table["policy"].unique())
     figure, axes = plt.subplots(2, sharex=True, figsize=(4.4, 1 + 0.5 * len(names)))
@@ -72,4 +76,28 @@ def spread(table: pd.DataFrame, papers: Mapping[tuple[str, str], float]) -> Figu
         ax.set_ylim(len(names) - 0.5, -0.5)
         ax.minorticks_off()
     axes[1].set_xlabel(f"{LABELS['samples']} (a dot for each draw)")
+    return figure
+
+
+def by_spread(table: pd.DataFrame, delta: float) -> Figure:
+    """The error and the cost as the groups widen: each problem's with 95% bars, and the median."""
+    figure, axes = plt.subplots(2, 2, sharex=True, sharey="row", figsize=(4.4, 3.9))
+    for (upper, lower), (family, rows) in zip(axes.T, table.groupby("family", sort=False)):
+        for policy, own in rows.groupby("policy", sort=False):
+            for ax, y in (upper, "error"), (lower, "cost"):
+                bars = Z95 * own[f"{y}_stderr"]
+                ax.errorbar(own["spread"], own[y], bars, color=COLOURS[policy], **DOTS)
+                ax.plot(own.groupby("spread")[y].median(), color=COLOURS[policy])
+                ax.set_yscale("log")
+                ax.minorticks_off()
+        upper.axhline(delta, color="black", ls=":")
+        upper.set_title(f"{family} samples")
+        lower.set_xlabel("spread of the means")
+    axes[0, 0].set_ylabel(LABELS["error"])
+    axes[1, 0].set_ylabel("total cost, in samples")
+    axes[1, 0].yaxis.set_major_locator(LogLocator(subs=(1, 2, 5)))
+    axes[1, 0].yaxis.set_major_formatter(FuncFormatter(lambda cost, _: number(cost)))
+    keys = [Line2D([], [], color=COLOURS[name], label=label) for name, label in PLANS.items()]
+    keys.append(Line2D([], [], color="black", ls=":", label="target δ"))
+    figure.legend(handles=keys, loc="outside lower center", ncols=3)
     return figure

@@ -14,30 +14,36 @@ ROWS = ledger.read(sorted(ROOT.glob("notebooks/[0-9]*.ipynb")))
 
 
 def six_counts():
-    lines = ["| Samples needed | The paper | Ours, fitted draw |", "|---|--:|--:|"]
-    for _, row in pd.read_csv(FIGURES / "01_abr_figure/six_counts.csv").iterrows():
-        ours = str(estimate(row, "ours")).removesuffix(" ± 0")
-        lines.append(f"| {row.policy}, {row.family} | {row.paper:,.0f} | {ours} |")
+    six = pd.read_csv(FIGURES / "01_abr_figure/six_counts.csv")
+    headings = [
+        f"{f.title()}, {whose}" for f in paper.FAMILIES for whose in ("the paper", "fitted")
+    ]
+    lines = [f"| Samples needed | {' | '.join(headings)} |", "|---|--:|--:|--:|--:|"]
+    for policy, rows in six.groupby("policy", sort=False):
+        cells = [policy]
+        for _, row in rows.iterrows():
+            cells += [f"{row.paper:,.0f}", str(estimate(row, "ours")).removesuffix(" ± 0")]
+        lines.append(f"| {' | '.join(cells)} |")
     return "\n".join(lines)
 
 
 def remedies():
     medians = pd.read_csv(FIGURES / "05_random_draws/remedy_medians.csv")
     labels = {
-        "unclustered": ("The paper's test, no clusters", "Always"),
-        "tuned radius": ("With one radius tuned", "On average, as measured"),
-        "tuned radius and threshold": ("With radius and threshold tuned", "On average, by a bound"),
-        "largest mean": ("Largest mean as representative, ε = 0.316", "On these means, by proof"),
-        "certified, auto": ('The certified test, `"auto"`', "Always"),
-        "actions at random": ("No stages: actions at random", "Always"),
+        "unclustered": "The paper's test, no clusters",
+        "tuned radius": "With one radius tuned",
+        "tuned radius and threshold": "With radius and threshold tuned",
+        "largest mean": "With a larger radius, and the largest mean as representative",
+        "certified, auto": 'The certified test, `"auto"`',
+        "actions at random": "No stages: actions at random",
     }
     (draws,) = medians.draws.unique()
-    lines = [f"| Median samples that keep δ, on {draws} draws | Normal | Exponential | δ is kept |"]
-    lines.append("|---|--:|--:|---|")
-    for policy, (name, guarantee) in labels.items():
+    lines = [f"| Median samples that keep δ, on {draws} draws | Normal | Exponential |"]
+    lines.append("|---|--:|--:|")
+    for policy, name in labels.items():
         rows = medians[medians.policy == policy].set_index("family")
         normal, exponential = (estimate(rows.loc[family], "samples") for family in paper.FAMILIES)
-        lines.append(f"| {name} | {normal} | {exponential} | {guarantee} |")
+        lines.append(f"| {name} | {normal} | {exponential} |")
     return "\n".join(lines)
 
 
@@ -69,4 +75,30 @@ def test_the_unfitted_draws_are_as_the_second_finding_says():
 def test_chernoffs_count_is_the_measured_one():
     runs = pd.read_csv(FIGURES / "06_baselines/baselines.csv").query("policy == 'Chernoff'")
     samples = runs.set_index(["problem", "delta"]).samples["the paper's problem", paper.DELTA]
-    assert f"[takes only about {samples:.0f}]" in PROSE
+    assert f"takes only about {samples:.0f} normal samples" in PROSE
+
+
+def test_the_count_without_outlying_means_is_the_measured_one():
+    without, usual = (
+        pd.read_csv(FIGURES / f"05_random_draws/{name}.csv")
+        .set_index(["family", "policy"])
+        .samples["normal", "certified, auto"]
+        for name in ("without_outliers", "remedy_medians")
+    )
+    assert f"[about {number(without, 1)}]" in PROSE and f"samples, not {usual:.0f}." in PROSE
+
+
+def test_tight_groups_are_as_the_advice_says():
+    row = pd.read_csv(FIGURES / "06_baselines/switches.csv").set_index(["problem", "policy"])
+    row = row.loc["tight groups", "clustered"]
+    assert f"about {number(row.samples, 2)} normal samples and {row.switches:.0f} changes" in PROSE
+    costs = pd.read_csv(FIGURES / "06_baselines/switching_cost.csv")
+    dear = costs.query("problem == 'tight groups' and switch_cost > 30").sort_values("cost")
+    assert set(dear.groupby("switch_cost").head(2).policy) == {"clustered", "certified, auto"}
+
+    runs = pd.read_csv(FIGURES / "06_baselines/spread.csv")
+    kept = (runs.error <= paper.DELTA).groupby([runs.policy, runs.spread]).mean()
+    assert kept["certified, auto"].min() == kept["clustered"].loc[:0.05].min() == 1
+    assert kept["clustered", 0.075] > 0.9 > kept["clustered", 0.1]
+    cost = runs.pivot_table("cost", ["family", "spread"], "policy", "median")
+    assert (cost["certified, auto"] < 1.05 * cost.clustered).all()
