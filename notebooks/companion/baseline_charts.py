@@ -11,14 +11,16 @@ from matplotlib.ticker import FuncFormatter, LogLocator
 
 from mshst.plotting import POLICIES, curve
 
+from .claims import exceeds
 from .report import number
 
 LINE = 0.075  # the height of a line of text, as a share of a panel's
 
 
 def samples(table: pd.DataFrame) -> Figure:
-    """The mean samples against δ, above the `floor`."""
-    figure = _panels(table, "delta", "samples", "mean samples")
+    """The mean samples against δ, above the `floor`, with a cross wherever a test missed δ."""
+    marked = table.assign(missed=exceeds(table, "error", table["delta"]))
+    figure = _panels(marked, "delta", "samples", "mean samples")
     figure.axes[-1].set_xlabel("target error δ")
     return figure
 
@@ -39,7 +41,11 @@ def _panels(table: pd.DataFrame, x: str, y: str, ylabel: str) -> Figure:
         rows, ends = rows.sort_values(x, kind="stable"), {}
         for policy, own in rows.groupby("policy", sort=False):
             curve(ax, own, x, y, policy)
-            ends[policy] = own[y].iloc[-1], POLICIES[policy][0]
+            name = policy
+            if "missed" in own and len(missed := own[own["missed"]]):
+                ax.plot(missed[x], missed[y], "x", color="red", ms=7, mew=1.2, zorder=3)
+                name += " (× misses δ)"
+            ends[name] = own[y].iloc[-1], POLICIES[policy][0]
         if "floor" in rows:
             ax.plot(rows[x], rows["floor"], color="0.3", ls=":")
             ends["the floor"] = rows["floor"].iloc[-1], "0.3"

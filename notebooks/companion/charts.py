@@ -17,7 +17,7 @@ from .report import number
 SHADE = "#F0E442"
 LABELS = {
     "delta": "target error δ",
-    "decades": "log₁₀(1/δ)",
+    "decades": "target error δ",
     "epsilon": "radius ε",
     "n_hypotheses": "hypotheses $H$",
     "samples": "mean samples",

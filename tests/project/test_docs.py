@@ -70,6 +70,23 @@ def test_stored_notebooks_are_executed_and_quiet(path):
     )
 
 
+@pytest.mark.parametrize("path", NOTEBOOKS, ids=lambda p: p.stem)
+def test_jupyterlab_folds_the_cells_that_the_site_folds(path):
+    stored = nbformat.read(path, 4)
+    tagged = ["hide-input" in cell.metadata.get("tags", []) for cell in stored.cells]
+    for notebook in stored, execute.tidy(nbformat.read(path, 4), {}):
+        folded = [c.metadata.get("jupyter") == {"source_hidden": True} for c in notebook.cells]
+        assert folded == tagged and any(folded)
+
+
+@pytest.mark.parametrize("path", NOTEBOOKS, ids=lambda p: p.stem)
+def test_a_notebook_says_once_which_run_its_commentary_describes(path):
+    _, parameters, note, *rest = nbformat.read(path, 4).cells
+    assert parameters.metadata.tags == ["parameters"]
+    assert "commentary describes the default run" in note.source
+    assert [cell.source for cell in rest if "default parameters" in cell.source] == []
+
+
 def test_every_link_leads_somewhere():
     pages = links.source_pages(ROOT)
     assert sum(len(page.links) for page in pages.values()) > 50

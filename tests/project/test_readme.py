@@ -33,7 +33,7 @@ def remedies():
         "unclustered": "The paper's test, no clusters",
         "tuned radius": "With one radius tuned",
         "tuned radius and threshold": "With radius and threshold tuned",
-        "largest mean": "With a larger radius, and the largest mean as representative",
+        "largest mean": "With a radius near 0.3, and the largest mean as representative",
         "certified, auto": 'The certified test, `"auto"`',
         "actions at random": "No stages: actions at random",
     }
@@ -72,10 +72,10 @@ def test_the_unfitted_draws_are_as_the_second_finding_says():
     assert f"error is {normal}% with normal samples and {exponential}% with exponential" in PROSE
 
 
-def test_chernoffs_count_is_the_measured_one():
-    runs = pd.read_csv(FIGURES / "06_baselines/baselines.csv").query("policy == 'Chernoff'")
-    samples = runs.set_index(["problem", "delta"]).samples["the paper's problem", paper.DELTA]
-    assert f"takes only about {samples:.0f} normal samples" in PROSE
+def test_lookaheads_count_is_the_measured_one():
+    costs = pd.read_csv(FIGURES / "06_baselines/switching_cost.csv").query("policy == 'lookahead'")
+    nearly_free = costs[costs.problem == "the paper's problem"].sort_values("switch_cost").iloc[0]
+    assert f"takes only about {nearly_free.samples:.0f} normal samples" in PROSE
 
 
 def test_the_count_without_outlying_means_is_the_measured_one():
