@@ -144,6 +144,8 @@ def tidy(notebook: Any, parameters: dict[str, Any]) -> Any:
     for cell in notebook.cells:
         tags = cell.metadata.get("tags", [])
         cell.metadata = {"tags": tags} if tags else {}
+        if "hide-input" in tags:  # the site reads the tag, and JupyterLab reads this
+            cell.metadata["jupyter"] = {"source_hidden": True}
         if "injected-parameters" in tags:
             if not parameters:
                 continue
