@@ -44,7 +44,7 @@ def _panels(table: pd.DataFrame, x: str, y: str, ylabel: str) -> Figure:
             name = policy
             if "missed" in own and len(missed := own[own["missed"]]):
                 ax.plot(missed[x], missed[y], "x", color="red", ms=7, mew=1.2, zorder=3)
-                name += " (× misses δ)"
+                name += " (misses δ at ×)"
             ends[name] = own[y].iloc[-1], POLICIES[policy][0]
         if "floor" in rows:
             ax.plot(rows[x], rows["floor"], color="0.3", ls=":")

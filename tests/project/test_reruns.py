@@ -66,4 +66,4 @@ def test_a_count_is_crossed_where_its_test_missed_delta():
     clean, (crosses,) = ([c for c in ax.lines if c.get_marker() == "x"] for ax in figure.axes)
     assert clean == [] and sorted(crosses.get_ydata()) == sorted(runs.samples[wrong])
     names = [text.get_text() for ax in figure.axes for text in ax.texts]
-    assert [name for name in names if "misses" in name] == ["clustered (× misses δ)"]
+    assert [name for name in names if "misses" in name] == ["clustered (misses δ at ×)"]
