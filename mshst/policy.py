@@ -37,7 +37,7 @@ class LiveTest(ABC):
     can_skip = False  # for subclasses: whether `set_aside` works
 
     def __init__(self, problem: Problem) -> None:
-        self.problem, self.exhausted = problem, False
+        self.problem, self.starting_prior, self.exhausted = problem, problem.prior.copy(), False
         self._history: list[tuple[int, Any]] = []
         self._skips, self._weighed, self._loglik = 0, 0, np.zeros(problem.n_hypotheses)
 
@@ -59,7 +59,7 @@ class LiveTest(ABC):
                 log_f = self.problem.families[action].weigh_observation(x)[1]
                 self._loglik = accumulate(self._loglik, log_f, x)
             self._weighed += 1
-        return softmax(self._loglik + np.log(self.problem.prior))
+        return softmax(self._loglik + np.log(self.starting_prior))
 
     def observe(self, observation: Any) -> None:
         """Take in a measurement of `action`.

@@ -15,7 +15,7 @@ from typing import Any
 import numpy as np
 
 from ._support import Array, checks
-from ._support.cache import RESULTS, remembered
+from ._support.cache import RESULTS, Results, remembered
 from ._support.labels import in_order, labels_of, per_action, row_labels
 from ._support.read_only import ReadOnly
 from ._support.work import MAX_WORK, affordable
@@ -68,6 +68,7 @@ class Problem(ReadOnly):
         merge_identical: bool = False,
         max_work: float = MAX_WORK,
     ) -> None:
+        self._is_built = False  # until then, an assignment is an ordinary one
         families = tuple(families) if isinstance(families, Iterable) else ()
         if not families or not all(isinstance(f, Family) for f in families):
             raise ValueError("families must be a list with one family, such as Normal, per action")
@@ -98,6 +99,7 @@ class Problem(ReadOnly):
         self.costs = _costs(costs, self.actions)
         self.switch_cost = checks.not_negative("switch_cost", switch_cost)
         self.max_uses = _max_uses(max_uses, self.actions)
+        self._is_built, vars(self)[RESULTS] = True, Results()
 
     @property
     def is_limited(self) -> bool:
@@ -105,13 +107,14 @@ class Problem(ReadOnly):
         return bool(np.isfinite(self.max_uses).any())
 
     def __setattr__(self, name: str, value: Any) -> None:
-        if name in SETTINGS and name in vars(self):  # the constructor checks the new value
-            names = "hypotheses" if name == "prior" else "actions"  # which its labels must match
-            arguments = {names: getattr(self, names), name: value}
-            vars(self)[name] = getattr(Problem(self.families, **arguments, max_work=math.inf), name)
-            vars(self).pop(RESULTS, {}).clear()  # a shallow copy shares them, and they point here
-        else:
-            super().__setattr__(name, value)
+        if name not in SETTINGS or not vars(self).get("_is_built"):
+            return super().__setattr__(name, value)
+        is_named = self.hypotheses != checks.names("hypotheses", None, self.n_hypotheses)
+        given = {"hypotheses": self.hypotheses if is_named else None, "actions": self.actions}
+        arguments: dict[str, Any] = given | {name: value, "max_work": math.inf}
+        object.__setattr__(self, name, getattr(Problem(self.families, **arguments), name))
+        vars(self).get(RESULTS, {}).clear()  # a shallow copy shares them, and they point here
+        vars(self)[RESULTS] = Results()
 
     def __repr__(self) -> str:
         kinds = ", ".join(dict.fromkeys(type(family).__name__ for family in self.families))

@@ -1,4 +1,4 @@
-"""An assignment to a problem or a family is heeded or refused, and never half of each."""
+"""Assigning to a problem or a family: what is heeded, what is refused, and what stays free."""
 
 import copy
 import pickle
@@ -9,7 +9,7 @@ import pytest
 from scipy import stats
 
 import mshst
-from helpers import POLICIES, any_units, even_if_flagged
+from helpers import POLICIES, any_units, even_if_flagged, sampler
 from mshst import Normal, Problem
 
 SETTINGS = {
@@ -20,6 +20,8 @@ SETTINGS = {
     "switch_cost": 30,
     "max_uses": [3, np.inf],
 }
+DOCUMENTED = ["families", "n_hypotheses", "n_actions", "parameters", "distributions", "categories"]
+DOCUMENTED += ["mean", "sd", "rate", "p"]
 FAMILIES = {
     "normal": lambda: Normal([0, 0, 1]),
     "spread": lambda: Normal([0, 0, 1], [1, 1, 2]),
@@ -64,12 +66,60 @@ def test_chernoff_turns_to_the_action_that_has_become_cheaper():
     assert result.cost.value == result.samples.value  # so every sample cost 1
 
 
-def test_a_live_test_heeds_a_new_prior():
-    problem = Problem([mshst.Bernoulli([0.25, 0.75])])
+def test_a_finished_test_keeps_its_answer():
+    problem = Problem([mshst.Bernoulli([0.2, 0.8])], prior=[0.02, 0.98])
     test = mshst.Lookahead().start(problem, 0.01, history=[(0, 1)])
-    assert test.posterior == pytest.approx([0.25, 0.75])
-    problem.prior = [0.75, 0.25]
-    assert test.posterior == pytest.approx([0.5, 0.5])
+    problem.prior = [0.98, 0.02]
+    assert test.decision == 1
+    assert test.posterior[1] == pytest.approx(0.98 * 0.8 / (0.98 * 0.8 + 0.02 * 0.2))
+
+
+@pytest.mark.filterwarnings("ignore:.*does not guarantee")
+@pytest.mark.parametrize("policy", POLICIES, ids=repr)
+def test_a_live_test_goes_on_under_the_prior_that_it_started_with(policy):
+    changed, untouched = three(prior=[0.1, 0.8, 0.1]), three(prior=[0.1, 0.8, 0.1])
+    test, twin = (policy.start(problem, 0.001) for problem in (changed, untouched))
+    changed.prior, rng = [0.001, 0.001, 0.998], np.random.default_rng(0)
+    while twin.decision is None:
+        x = sampler(untouched, 2, rng)(twin.action)
+        test.observe(x)
+        twin.observe(x)
+        assert (test.action, test.decision) == (twin.action, twin.decision)
+    assert test.posterior.tolist() == twin.posterior.tolist()
+    assert policy.start(changed, 0.001).posterior == pytest.approx([0.001, 0.001, 0.998])
+
+
+def test_a_live_test_still_heeds_new_costs():
+    problem = Problem([Normal([0, 2]), Normal([0, 1])])
+    test = mshst.Lookahead().start(problem, 1e-6)
+    assert test.action == 0
+    problem.prior, problem.costs = [0.4, 0.6], [100, 1]
+    test.observe(1.0)
+    assert test.action == 1
+
+
+@pytest.mark.parametrize("kind", [np.array, list, pd.Series.copy])
+@pytest.mark.parametrize("index", [[0, 1, 2], [10, 11, 12], list("abc")])
+def test_a_new_prior_is_read_as_the_argument_is_if_the_means_were_sorted(kind, index):
+    table = pd.DataFrame({"mean": [2, 0, 1], "p": [0.5, 0.2, 0.3]}, index).sort_values("mean")
+    problem = Problem([Normal(table["mean"])])
+    problem.prior, problem.costs = kind(table.p), 2
+    assert problem.prior.tolist() == [0.2, 0.3, 0.5]
+
+
+@pytest.mark.parametrize("name", SETTINGS)
+def test_a_subclass_may_assign_a_setting_before_it_is_built(name):
+    class Early(Problem):
+        def __init__(self):
+            setattr(self, name, None)
+            setattr(self, name, SETTINGS[name])
+            names = {"hypotheses": list("abc"), "actions": ["sharp", "blunt"]}
+            super().__init__(three().families, **names | {name: getattr(self, name)})
+
+    problem = Early()
+    assert np.array_equal(getattr(problem, name), getattr(three(**{name: SETTINGS[name]}), name))
+    with pytest.raises(ValueError, match=name):
+        setattr(problem, name, [-1, -1, -1, -1])
 
 
 def test_a_new_prior_may_share_the_labels_of_the_parameters():
@@ -91,21 +141,19 @@ def test_a_bad_setting_is_refused_and_changes_nothing(name):
 @pytest.mark.parametrize(
     "copied", [lambda p: p, copy.deepcopy, lambda p: pickle.loads(pickle.dumps(p))]
 )
-def test_nothing_else_can_be_assigned_or_edited(kind, copied):
+def test_nothing_else_that_the_docs_name_can_be_assigned_or_edited(kind, copied):
     problem = copied(Problem([FAMILIES[kind]()], merge_identical=True))
     mshst.audit(problem, mshst.MultiStage(0.1), 0.01)
     arrays = 0
     for owner in problem, *problem.families, *problem.given_families:
-        for name in [name for name in dir(owner) if not name.startswith("_")]:
-            value = getattr(owner, name)
-            if isinstance(value, np.ndarray):
+        for name in [name for name in [*DOCUMENTED, *SETTINGS] if hasattr(owner, name)]:
+            if isinstance(value := getattr(owner, name), np.ndarray):
                 arrays += 1
-                assert name == "support_labels" or not value.flags.writeable, name
-            is_data = name in vars(owner) or isinstance(getattr(type(owner), name), property)
-            if is_data and value is not None and name not in SETTINGS:
+                assert not value.flags.writeable, name
+            if name not in SETTINGS:
                 with pytest.raises(AttributeError):
                     setattr(owner, name, value)
-    assert arrays > 10
+    assert arrays >= 5
 
 
 @even_if_flagged
@@ -142,3 +190,36 @@ def test_a_subclass_keeps_attributes_of_its_own():
     family.calls, family.shapes = 0, np.zeros(1)
     mshst.MultiStage(0).start(Problem([family]), 0.01).observe(0.5)
     assert family.calls > 1 and family.shapes[0] == 1
+
+
+class Laplace(mshst.Family):
+    def __init__(self, centre):
+        self.centre = np.array(centre, dtype=float)
+        super().__init__(self.centre[:, None])
+
+    def log_density(self, x):
+        return -np.abs(x - self.centre) - np.log(2)
+
+    def sample(self, rng, truth):
+        return rng.laplace(self.centre[truth])
+
+    def __reduce__(self):
+        return Laplace, (self.centre,)
+
+
+@pytest.mark.parametrize("kind", [Laplace, type("Own", (Normal,), {})])
+@pytest.mark.parametrize(
+    "name", ["_dimension", "_kl_matrix", "support_labels", "law_labels", "log_node_masses"]
+)
+def test_a_family_may_assign_what_would_be_worked_out_for_it(kind, name):
+    plain, own = kind([0, 1, 3]), kind([0, 1, 3])
+    setattr(own, name, value := getattr(plain, name))
+    assert getattr(own, name) is value
+    ours, theirs = (mshst.audit(Problem([f]), mshst.MultiStage(0.1), 0.01) for f in (own, plain))
+    assert ours.samples == theirs.samples
+
+
+@pytest.mark.parametrize("policy", [mshst.Chernoff(), mshst.Lookahead(), mshst.MultiStage(0)])
+def test_a_family_with_its_own_way_of_pickling_runs_on_workers(policy):
+    run = Problem([Laplace([0, 3])]), policy, 0.1, 8200
+    assert repr(mshst.simulate(*run, n_jobs=2)) == repr(mshst.simulate(*run))

@@ -33,21 +33,22 @@ def mixed_problem():
 
 
 @even_if_flagged
-def test_the_size_of_a_task_does_not_depend_on_what_ran_before(monkeypatch):
+def test_a_task_carries_no_plan_from_what_ran_before(monkeypatch):
     sizes, in_order = [], workers.in_order
 
     def measuring(task, cases, n_jobs):
         sizes.append(len(pickle.dumps(cases[0])))
         return in_order(task, cases, n_jobs)
 
-    monkeypatch.setattr(workers, "in_order", measuring)  # for the rows of a table
-    monkeypatch.setattr(driver, "in_order", measuring)  # for the batches of each row
-    for policy in POLICIES:
-        mshst.compare(mixed_problem(), {"it": policy}, 0.01, 100)
-    fresh, used = sizes.copy(), mixed_problem()
+    used = mixed_problem()
     for policy in POLICIES:
         mshst.audit(used, policy, 0.1)
         mshst.simulate(used, policy, 0.1, 100)
+    monkeypatch.setattr(workers, "in_order", measuring)  # for the rows of a table
+    monkeypatch.setattr(driver, "in_order", measuring)  # for the batches of each row
+    for policy in POLICIES:  # the families keep their integrals, which may travel
+        mshst.compare(mshst.Problem(used.families), {"it": policy}, 0.01, 100)
+    fresh = sizes.copy()
     sizes.clear()
     for policy in POLICIES:
         mshst.compare(used, {"it": policy}, 0.01, 100)

@@ -1,10 +1,8 @@
-"""Keeping the latest results that were derived from a problem or a family, such as plans."""
+"""Keeping the latest results that were derived from a problem, such as its plans."""
 
 from collections.abc import Callable
 from functools import wraps
 from typing import Any, TypeVar, cast
-
-from .read_only import locked
 
 KEPT = 8  # results per function: enough for a comparison of policies, while a sweep stays bounded
 RESULTS = "_remembered"  # the attribute that holds them
@@ -13,7 +11,7 @@ Function = TypeVar("Function", bound=Callable[..., Any])
 
 
 class Results(dict[Any, Any]):
-    """What an object keeps. A pickle leaves it out, so no task for a worker carries it."""
+    """What a problem keeps. A pickle leaves it out, so no task for a worker carries it."""
 
     def __reduce__(self) -> tuple[Any, ...]:
         return Results, ()
@@ -28,7 +26,7 @@ def remembered(function: Function) -> Function:
         results = vars(owner).setdefault(RESULTS, Results()).setdefault(name, {})
         value = results.pop(args, None)
         if value is None:
-            value = locked(function(owner, *args))
+            value = function(owner, *args)
         results[args] = value  # the most recently used comes last
         for stale in list(results)[:-KEPT]:
             results.pop(stale, None)

@@ -4,10 +4,9 @@ from typing import Any
 
 import numpy as np
 
-FIXED = {  # the public attributes of problems and of the built-in families
-    *("families", "given_families", "n_hypotheses", "n_actions", "law_labels", "prior", "costs"),
-    *("max_uses", "parameters", "row_labels", "sample_means", "sample_variances", "distributions"),
-    *("natural_parameter", "mean", "sd", "rate", "p", "log_p", "categories", "codes"),
+FIXED = {  # what the docs name of problems and of the built-in families
+    *("families", "n_hypotheses", "n_actions", "prior", "costs", "max_uses"),
+    *("parameters", "mean", "sd", "rate", "p", "categories", "distributions"),
 }
 
 

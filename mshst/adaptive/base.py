@@ -1,5 +1,6 @@
 """What the adaptive policies share: their two stopping rules, and their live test."""
 
+import copy
 from abc import abstractmethod
 from typing import Any
 
@@ -104,6 +105,9 @@ class AdaptiveTest(LiveTest):
 
     def _move_to(self, run: Progress) -> None:
         problem, delta = self.problem, self._delta
+        if not np.array_equal(problem.prior, self.starting_prior):  # its other settings are heeded
+            problem = copy.copy(problem)
+            vars(problem)["prior"] = self.starting_prior
         decision = int(self._policy.decide_runs(problem, run.loglik, delta)[0])
         if decision >= 0:
             self.action, self.decision = None, decision

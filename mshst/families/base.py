@@ -8,6 +8,7 @@ relies on have long names, which such an attribute is unlikely to hide.
 """
 
 from abc import ABC, abstractmethod
+from functools import cached_property
 from typing import Any
 
 import numpy as np
@@ -16,7 +17,6 @@ from numpy.typing import ArrayLike
 from scipy.special import logsumexp
 
 from .._support import Array, checks
-from .._support.cache import remembered
 from .._support.labels import labels_of
 from .._support.read_only import ReadOnly
 
@@ -150,8 +150,7 @@ class Family(ABC):
         x = self.draw_rows(np.random.default_rng(0), np.repeat(np.arange(len(self)), each))
         return x, -logsumexp(self.log_density(x), axis=1)
 
-    @property
-    @remembered
+    @cached_property
     def log_node_masses(self) -> Array:
         """Each law as log-probabilities on the nodes, shape (H, nodes)."""
         x, log_weight = self.integration_nodes()
@@ -173,8 +172,7 @@ class Family(ABC):
         first = np.unique(self.law_labels, return_index=True)[1][self.law_labels]
         return bool(np.allclose(log_f, log_f[:, first], rtol=1e-9))
 
-    @property
-    @remembered
+    @cached_property
     def _kl_matrix(self) -> Array:
         rows = []
         for own in self.log_node_masses:
@@ -185,19 +183,17 @@ class Family(ABC):
             rows.append(np.where(finite.all(axis=1), np.maximum(terms.sum(axis=1), 0), np.inf))
         return np.array(rows)
 
-    @property
-    @remembered
+    @cached_property
     def law_labels(self) -> Array:
         """Labels that are equal where the laws are."""
         return label(self.parameters)
 
-    @property
+    @cached_property
     def support_labels(self) -> Array:
         """Labels that are equal where the same outcomes are possible."""
         return label(np.isfinite(self.log_node_masses))
 
-    @property
-    @remembered
+    @cached_property
     def _dimension(self) -> int:
         return self.draw_rows(np.random.default_rng(0), np.zeros(1, dtype=int)).shape[1]
 

@@ -3,6 +3,7 @@
 import math
 import warnings
 from collections.abc import Iterable, Mapping
+from functools import cached_property
 from numbers import Real
 from typing import Any, Self
 
@@ -11,7 +12,6 @@ from numpy.random import Generator
 from numpy.typing import ArrayLike
 
 from .._support import Array, checks
-from .._support.cache import remembered
 from .._support.labels import is_pandas, labels_of, tidy
 from .discrete import log, share_of_divergence
 from .tiltable import Tiltable, tilted_table
@@ -101,8 +101,7 @@ class Categorical(Tiltable):
             return self.codes[self.categories.index(label)]
         return self._spellings.get(_spelling(label), np.nan)
 
-    @property
-    @remembered
+    @cached_property
     def _spellings(self) -> dict[str, float]:
         labels = [*self.categories, *self._uninformative]
         spellings = dict(zip(map(_spelling, labels), [*self.codes, *self._uninformative]))
@@ -117,8 +116,7 @@ class Categorical(Tiltable):
         with np.errstate(invalid="ignore"):
             return np.where(p > 0, p * (source.log_p[i] - self.log_p[j]), 0).sum(axis=-1)
 
-    @property
-    @remembered
+    @cached_property
     def _divergences(self) -> Array:
         """All the divergences from one matrix product, with the small ones worked out anew."""
         cross = self.p @ np.where(self.p > 0, self.log_p, 0).T
@@ -131,8 +129,7 @@ class Categorical(Tiltable):
     def log_bhattacharyya(self, i: Array, j: Array) -> Array:
         return self._log_overlaps[i, j]
 
-    @property
-    @remembered
+    @cached_property
     def _log_overlaps(self) -> Array:
         roots = np.sqrt(self.p)
         return np.minimum(log(roots @ roots.T), 0)

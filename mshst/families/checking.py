@@ -26,7 +26,8 @@ OWN_ADVICE = (
 )
 SCIPY_ADVICE = (
     "Look for a singular covariance, and add a little to its diagonal; or for a circular law with "
-    "a loc or scale, or on another turn than the others. Use vonmises, in radians from −π to π"
+    "a loc or scale, or on another turn than the others. Use vonmises, in radians from −π to π. "
+    "If scipy's own logpdf is -inf at the law's draws, write the density in a subclass of Family"
 )
 
 

@@ -82,11 +82,13 @@ class FromScipy(Family, ReadOnly):
     def _first_of_each_law(self, density: Array, vectors: Array) -> Array:
         """Each hypothesis, or an earlier one with the same law, as at the angles −π and π."""
         first, agree = np.arange(len(self)), partial(np.isclose, rtol=SLACK, atol=SLACK)
+        log_f = None  # at the nodes of integration, which few families need here
         for h, own in enumerate(np.split(density, len(self))):  # at its few draws, to begin with
             differ = (vectors[:h] != vectors[h]).any(axis=1) & (first[:h] == range(h))
             for other in np.flatnonzero(differ & agree(own[:, :h], own[:, [h]]).all(axis=0)):
-                x = self.integration_nodes()[0]  # less the poles, whose masses rest on rounding
-                log_f = self.log_density(x[~np.isin(x[:, 0], list(self._atoms))])
+                if log_f is None:
+                    x = self.integration_nodes()[0]  # less the poles, whose masses rest on rounding
+                    log_f = self.log_density(x[~np.isin(x[:, 0], list(self._atoms))])
                 if agree(log_f[:, other], log_f[:, h]).all():
                     first[h] = other
         return first

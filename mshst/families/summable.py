@@ -1,6 +1,7 @@
 """Families whose sums can be drawn and split directly, without drawing each sample."""
 
 from abc import abstractmethod
+from functools import cached_property
 from typing import Any
 
 import numpy as np
@@ -90,6 +91,6 @@ class Summable(Tiltable):
         before = np.roll(ring, 1)
         return np.concatenate([ring, before]), np.concatenate([before, ring])
 
-    @property
+    @cached_property
     def support_labels(self) -> Array:
         return label(np.where(np.isinf(self.natural_parameter), self.natural_parameter, 0))

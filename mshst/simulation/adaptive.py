@@ -8,9 +8,7 @@ import numpy as np
 from numpy.random import Generator
 
 from .._support import Array
-from .._support.cache import RESULTS
 from ..adaptive.base import Adaptive
-from ..families.tiltable import Tiltable
 from ..problem import Problem
 from .rare_errors.adaptive_proposals import Proposals
 from .rare_errors.weights import balance_weights
@@ -34,14 +32,9 @@ class AdaptiveRuns:
         longest = adaptive_durations(problem, policy, delta, longest=True).max()
         self.patience = SPARE_SAMPLES + SPARE_FACTOR * problem.n_actions * longest
         self.proposal_length = PROPOSAL_LENGTH * longest
-        # A pickled family leaves its integrals behind, and each batch would work them out again.
-        integrated = (f for f in problem.given_families if not isinstance(f, Tiltable))
-        self._integrals = [(family, dict(vars(family)[RESULTS])) for family in integrated]
 
     def run(self, rng: Generator, truth: Array) -> Trials:
         """Simulate one trial under each entry of `truth`."""
-        for family, integrals in self._integrals:
-            vars(family)[RESULTS].update(integrals)
         count, mixtures = len(truth), self.proposals.mixtures
         again, proposal = mixtures.draw(rng, truth)
         truths, proposal = np.append(truth, truth[again]), np.append(np.full(count, -1), proposal)

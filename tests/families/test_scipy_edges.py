@@ -195,3 +195,31 @@ def test_an_unfrozen_law_is_named_and_the_advice_works(make):
         FromScipy([law() for law in laws])
     family = FromScipy([law() for law in laws], [[law.mean(), law.var()] for law in laws])
     assert family.kl(0, 1) == pytest.approx(stats.entropy(*tables), rel=0.03)
+
+
+def test_many_identical_laws_are_compared_on_one_set_of_nodes(monkeypatch):
+    calls, nodes = [], mshst.FromScipy.integration_nodes
+    monkeypatch.setattr(mshst.FromScipy, "integration_nodes", lambda f: calls.append(f) or nodes(f))
+    laws = [stats.norm(max(0, h - 69)) for h in range(100)]
+    family = mshst.FromScipy(laws, parameters=np.arange(100)[:, None])
+    assert family.law_labels.tolist() == [0] * 70 + list(range(1, 31))
+    assert len(calls) == 1
+
+
+def test_a_logpdf_that_scipy_cannot_work_out_is_allowed_for_and_the_advice_works():
+    laws, policy = [stats.chi2(1000), stats.ncx2(1000, 10)], mshst.MultiStage(0)
+    with pytest.raises(ValueError, match="scipy's own logpdf is -inf.*subclass of Family"):
+        mshst.audit(mshst.Problem([mshst.FromScipy(laws)]), policy, 0.01)
+
+    class Energy(mshst.Family):
+        def log_density(self, x):  # the non-central law is a Poisson mixture of central ones
+            k = np.arange(40)
+            terms = stats.poisson.logpmf(k, 5) + stats.chi2.logpdf(x, 1000 + 2 * k)
+            return np.c_[stats.chi2.logpdf(x, 1000), special.logsumexp(terms, axis=1)]
+
+        def sample(self, rng, truth):
+            return rng.noncentral_chisquare(1000, 10 * truth)
+
+    audit = mshst.audit(mshst.Problem([Energy([[0], [10]])]), policy, 0.01)
+    nearly_normal = 10**2 / (2 * 2020)  # the divergence of two normal laws with these moments
+    assert audit.samples == pytest.approx(np.log(2 / 0.01) / nearly_normal, rel=0.1)
