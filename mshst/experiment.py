@@ -2,6 +2,7 @@
 
 import warnings
 from collections.abc import Iterable, Mapping
+from itertools import product
 from typing import Any
 
 import pandas as pd
@@ -49,10 +50,11 @@ def compare(
     if not isinstance(policies, Mapping) or not policies or not grid:
         raise ValueError("policies must map names to policies, and deltas must hold a δ")
     names = [name for name in policies for _ in grid]
-    runs = [Run(problem, policies[n], d, trials, seed, max_work) for n in policies for d in grid]
-    measured = run_each(_measure, [(run,) for run in runs], n_jobs, progress)
-    messages = [text for policy in policies.values() for text in policy.plan_warnings(problem)]
-    for message in messages + [text for _, found in measured for text in found]:
+    runs = []
+    for policy, delta in product(policies.values(), grid):
+        runs.append((Run(problem, policy, delta, trials, seed, max_work),))
+    measured = run_each(_measure, runs, n_jobs, progress)
+    for message in [text for _, found in measured for text in found]:
         warnings.warn(message, stacklevel=2)  # here, since a worker's warning would go unseen
     return pd.DataFrame({"policy": name} | row for name, (row, _) in zip(names, measured))
 

@@ -16,7 +16,7 @@ from .plan import Contestants, Plan, clustered_plan
 from .policy import LiveTest, Loop, StagePolicy, StageTest, accumulate
 from .problem import Problem
 from .theory import StageTheory, analyse, error_bounds, threshold
-from .tuning import best_epsilon, unit_warnings
+from .tuning import best_epsilon, rounding_warnings, unit_warnings
 
 
 def algorithm_1(plan: Plan, gamma: float, members: Callable[[Hypotheses], Hypotheses]) -> Loop:
@@ -80,7 +80,7 @@ class Clustered(StagePolicy):
         return analyse(problem, self)
 
     def plan_warnings(self, problem: Problem) -> list[str]:
-        return unit_warnings(problem, self)
+        return rounding_warnings(problem, self) or unit_warnings(problem, self)
 
     def new_live_test(self, problem: Problem, delta: float, seed: int) -> LiveTest:
         loop = partial(algorithm_1, self.plan(problem), threshold(problem, delta), self.contestants)

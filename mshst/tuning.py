@@ -1,4 +1,4 @@
-"""Comparing plans by their predicted samples, to choose ε or to notice a poor choice of units.
+"""Comparing plans by their predicted samples, to choose ε or to notice a needlessly slow plan.
 
 None of this is in the paper. Stored histories resume only under the plan that made them, so the
 constants behind `best_epsilon` must not change.
@@ -11,12 +11,13 @@ import numpy as np
 
 from ._support import Array
 from ._support.cache import remembered
+from ._support.ties import SLACK
 from .clusters import distances_of
 from .families import Normal
 from .families.tiltable import Tiltable
-from .plan import ClusteredPlan, Contestants, Stage
+from .plan import ClusteredPlan, Contestants, Plan, Stage
 from .problem import PaperProblem, Problem
-from .theory import StageTheory, analyse, threshold
+from .theory import StageTheory, threshold
 
 REFERENCE_DELTA = 1e-5  # a plan may not depend on δ, which only weighs the overshoot here
 SAME_HEIGHT = 1e-6  # clusters that merge at radii this close, relatively, merge together
@@ -73,15 +74,41 @@ def unit_warnings(problem: Problem, policy: Any) -> list[str]:
         or all(isinstance(f, Normal) and f.parameters.shape[1] == 1 for f in families)
     ):
         return []
-    ours, theirs = (_samples(problem, p) for p in (policy, replace(policy, distance="fisher")))
-    if ours <= TOO_DEAR * theirs:
+    gain = _gain(problem, policy, replace(policy, distance="fisher").plan(problem))
+    if gain <= TOO_DEAR:
         return []
     return [
         f"{policy!r} compares raw parameters, whose units differ between actions. With "
-        f"distance='fisher' it is predicted to take {ours / theirs:,.0f} times fewer samples here."
+        f"distance='fisher' it is predicted to take {gain:,.0f} times fewer samples here."
     ]
 
 
-def _samples(problem: Problem, policy: Any) -> float:
-    gamma, stages = threshold(problem, REFERENCE_DELTA), analyse(problem, policy).values()
-    return sum(problem.prior[stage.alive] @ stage.duration(gamma) for stage in stages)
+@remembered
+def rounding_warnings(problem: Problem, policy: Any) -> list[str]:
+    """A warning if a radius of 0 takes far more samples than one that merges what rounds alike."""
+    epsilon = policy.plan(problem).epsilon
+    if np.all(epsilon):
+        return []
+    gaps = distances_of(problem, policy.distance).joins[1]
+    units = [[1 if isinstance(f, Normal) else np.abs(f.parameters).max()] for f in problem.families]
+    is_real = gaps > SLACK * (1 if policy.distance == "fisher" else np.array(units))
+    if (is_real.sum(axis=1) >= problem.law_labels.max(axis=1)).all():  # no two laws would merge
+        return []
+    least, most = 2 * gaps[~is_real].max(), gaps[is_real].min(initial=np.inf) / 2
+    radius = float(f"{np.clip(SLACK, least, most):.0e}")  # between the two kinds of gap
+    radii = tuple(each or radius for each in epsilon) if np.ndim(epsilon) else radius
+    if (gain := _gain(problem, policy, ClusteredPlan(problem, radii, policy.distance))) <= TOO_DEAR:
+        return []
+    return [
+        f"{policy!r} tells apart laws whose parameters differ only by rounding. With "
+        f"epsilon={radius:g} in place of 0 it is predicted to take {gain:.3g} times fewer samples."
+    ]
+
+
+def _gain(problem: Problem, policy: Any, other: Plan) -> float:
+    """How many times fewer samples a policy is predicted to take if it follows another plan."""
+    gamma, samples = threshold(problem, REFERENCE_DELTA), []
+    theirs = (StageTheory(problem, s, Contestants(s, policy.contestants)) for s in other)
+    for stages in policy.stages(problem).values(), theirs:
+        samples.append(sum(problem.prior[stage.alive] @ stage.duration(gamma) for stage in stages))
+    return samples[0] / samples[1]

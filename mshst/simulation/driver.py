@@ -67,9 +67,8 @@ def simulate(
     UserWarning
         If an estimate may be off by more than its standard error says.
     """
-    run = Run(problem, policy, delta, trials, seed, max_work)
-    result, messages = run.measure(n_jobs, progress)
-    for message in [*policy.plan_warnings(problem), *messages]:
+    result, messages = Run(problem, policy, delta, trials, seed, max_work).measure(n_jobs, progress)
+    for message in messages:
         warnings.warn(message, stacklevel=2)
     return result
 
@@ -88,6 +87,8 @@ class Run:
     ) -> None:
         self.problem, self.policy, self.delta = problem, policy, check_call(problem, policy, delta)
         self.trials, self.seed = checks.whole("trials", trials, 1), checks.whole("seed", seed, 0)
+        for message in (doubts := policy.plan_warnings(problem)):  # before any wait, or refusal
+            warnings.warn(message, stacklevel=3)
         forecast = predict(problem, policy, self.delta, max_work)
         self.fewest = _fewest_trials(problem.prior, forecast, self.trials)
         expected = np.maximum(self.trials * problem.prior, self.fewest)
@@ -96,7 +97,7 @@ class Run:
         length = self.shares @ forecast.samples
         task = f"Simulating {self.trials:.3g} trials of about {length:.2g} samples"
         self.work = forecast.work(expected, self.batch)
-        affordable(task, self.work, max_work)
+        affordable(" ".join([*doubts, task]), self.work, max_work)
         self.continues, self.unseen = False, np.zeros(problem.n_hypotheses)
         if isinstance(policy, StagePolicy):
             self.stages = policy.stages(problem)  # for a worker, whose problem keeps no plans
