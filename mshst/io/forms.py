@@ -13,6 +13,8 @@ from .roles import KEYWORDS, PARAMETERS, find, without_notes
 _COST = r"\b(cost|price|fee)s? "
 _COST_FILLER = r"((test|action|sample|unit|per|of|the|each|in|usd|eur|gbp|chf|dollar|euro)s? )*"
 _COSTS = re.compile(_COST_FILLER + _COST + _COST_FILLER)
+_RATE = re.compile(r"\b(rate|hazard|lambda|λ)s? ")
+_SPREAD = re.compile(r"\b(variance|sigma|σ²?|sd|std|stdd?ev|standard deviation)s? ")
 
 
 class Reading(NamedTuple):
@@ -82,6 +84,20 @@ def _all_values(column: Column) -> bool:
     return all(is_flag(text) or not is_words(text) for text in column.texts)
 
 
+def _question_means(heading: Cell, families: set[str], otherwise: str) -> None:
+    """Warn if a column that is read as means is headed as a rate or a spread is."""
+    if "exponential" in families and _RATE.search(heading.words):
+        remedy = "If it is a rate, replace each value by 1 / rate, and rename the column"
+    elif "normal" in families and _SPREAD.search(heading.words):
+        remedy = (
+            "If it is a spread, give the table the columns hypothesis, action, mean and sd, even "
+            "for a single action. An sd is the square root of a variance"
+        )
+    else:
+        return
+    heading.warn(f"{heading.text} is read as a mean. {remedy}. If it is a mean, {otherwise}")
+
+
 def wide(columns: list[Column], reading: Reading, turn: bool) -> Table:
     """Read a row per hypothesis and a column per action, or with `turn` the other way round."""
     if turn:
@@ -110,7 +126,10 @@ def wide(columns: list[Column], reading: Reading, turn: bool) -> Table:
         if (action := column.head.name("action")) in seen:
             raise column.head.error(f"action {action} appears twice")
         seen.add(action)
-        kind = family_name(reading.family, action)
+        if (kind := family_name(reading.family, action)) != "normal":
+            _question_means(column.head, {kind}, "only rename it")
+        elif action not in reading.named:
+            _question_means(column.head, {kind}, "name it in a family mapping")
         for name, cell in zip(names.cells, column.cells):
             law = Law(name, kind)
             if not (reading.unlisted and cell.missing):
@@ -125,7 +144,9 @@ def wide(columns: list[Column], reading: Reading, turn: bool) -> Table:
 def long(columns: list[Column], reading: Reading) -> Table:
     """Read a row per hypothesis and action."""
     prices, columns = _split_costs(columns, reading.costs)
-    prior, columns = split_prior(_with_value(columns, reading.prior), reading.prior, set())
+    value = _value_column(columns, reading.prior)
+    columns = [column.renamed("value") if column is value else column for column in columns]
+    prior, columns = split_prior(columns, reading.prior, set())
     named = _by_keyword(columns)
     table = Table(prior and (named["hypothesis"], prior), prices and (named["action"], prices))
     for cells in zip(*(column.cells for column in columns)):
@@ -137,19 +158,20 @@ def long(columns: list[Column], reading: Reading) -> Table:
             remedy = "" if law.written else ", here or from unlisted="
             raise place.error(f"a {law.family} law needs its {needed}{remedy}")
         table.add(hypothesis, action, law)
+    if value:
+        families = {law.family for law in table.laws.values()}
+        _question_means(value.head, families, f"pass columns={{'mean': {value.head.text!r}}}")
     return table
 
 
-def _with_value(columns: list[Column], prior: Any) -> list[Column]:
+def _value_column(columns: list[Column], prior: Any) -> Column | None:
     """If no heading is a parameter's, the one unexplained column holds the first parameter."""
     own = [column for column in columns if column.key not in KEYWORDS]
     if isinstance(prior, str):
         own = [column for column in own if column is not find(columns, prior, "prior")]
     if len(own) > 1:
         own = [column for column in own if not is_prior(column)]
-    if len(own) != 1 or any(column.key in PARAMETERS for column in columns):
-        return columns
-    return [column.renamed("value") if column is own[0] else column for column in columns]
+    return own[0] if len(own) == 1 and not any(c.key in PARAMETERS for c in columns) else None
 
 
 def _by_keyword(columns: list[Column]) -> dict[str, Column]:
