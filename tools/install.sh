@@ -2,7 +2,7 @@
 # Bring .venv up to date with the exact pins. The argument, if not empty, is the Python to use.
 set -eu
 
-oldest=11 newest=14  # the versions of Python 3 for which every pin has a wheel
+oldest=11 newest=15  # the versions of Python 3 for which every pin has a wheel
 range="3.$oldest to 3.$newest"
 stamp=.venv/.installed
 python=${1:-}

@@ -47,7 +47,8 @@ def machine(tmp_path):
     ("pythons", "without_venv", "chosen"),
     [
         ({"python3": 13, "python3.11": 11}, [], "3.13"),
-        ({"python3": 15, "python3.14": 14}, [], "3.14"),
+        ({"python3": 15}, [], "3.15"),
+        ({"python3": 16, "python3.14": 14}, [], "3.14"),
         ({"python3": 10, "python3.12": 12}, [], "3.12"),
         ({"python3": 11, "python3.12": 12}, ["python3"], "3.12"),
     ],
@@ -59,9 +60,9 @@ def test_a_python_that_the_pins_support_is_preferred(machine, pythons, without_v
 @pytest.mark.parametrize(
     ("pythons", "without_venv", "message"),
     [
-        ({}, [], "needs Python 3.11 to 3.14"),
-        ({"python3": 10}, [], "needs Python 3.11 to 3.14"),
-        ({"python3": 15}, [], "needs Python 3.11 to 3.14"),
+        ({}, [], "needs Python 3.11 to 3.15"),
+        ({"python3": 10}, [], "needs Python 3.11 to 3.15"),
+        ({"python3": 16}, [], "needs Python 3.11 to 3.15"),
         ({"python3": 11}, ["python3"], "apt install python3-venv"),
     ],
 )
@@ -72,13 +73,13 @@ def test_an_unfit_python_is_told_what_to_install(machine, pythons, without_venv,
 
 
 def test_a_named_python_replaces_an_existing_venv_only_if_it_differs(machine):
-    assert "installed with 3.11" in machine({"python3": 11, "old": 10, "new": 15}).stdout
+    assert "installed with 3.11" in machine({"python3": 11, "old": 10, "new": 16}).stdout
     assert "old is older or missing" in machine({}, "PYTHON=old").stdout
     assert "missing is older or missing" in machine({}, PYTHON="missing").stdout
     assert machine({}, "PYTHON=python3").stdout == ""
 
     printed = machine({}, "PYTHON=new").stdout
-    assert "wheels for Python 3.11 to 3.14" in printed and "installed with 3.15" in printed
+    assert "wheels for Python 3.11 to 3.15" in printed and "installed with 3.16" in printed
     assert "installed" not in machine({}).stdout
 
 

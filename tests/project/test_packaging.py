@@ -6,6 +6,7 @@ import subprocess
 import sys
 import tomllib
 
+import pytest
 import yaml
 from packaging.requirements import Requirement
 from packaging.specifiers import SpecifierSet
@@ -31,6 +32,19 @@ def test_the_conda_file_and_the_pins_agree_with_pyproject():
     for needs in PROJECT["dependencies"], *PROJECT["optional-dependencies"].values():
         for need in map(Requirement, needs):
             assert pins[need.name] in need.specifier
+
+
+@pytest.mark.parametrize("minor", range(11, 16))
+def test_each_python_has_one_pin_of_a_package_and_only_3_15_has_the_later_ones(minor):
+    lines = (ROOT / "requirements.lock").read_text().splitlines()
+    python = {"python_full_version": f"3.{minor}.0"}
+    needs = [Requirement(line) for line in lines if not line.startswith("#")]
+    pins = [need for need in needs if not need.marker or need.marker.evaluate(python)]
+    versions = {pin.name: pin.specifier for pin in pins}
+    assert len(versions) == len(pins)
+    earlier = {need.name: need.specifier for need in reversed(needs)}
+    later = {name for name in versions if versions[name] != earlier[name]}
+    assert later == ({"contourpy", "numpy", "scipy"} if minor == 15 else set())
 
 
 def test_the_sites_packages_are_pinned_apart_and_move_no_other_pin():
