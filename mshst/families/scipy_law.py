@@ -182,7 +182,7 @@ class ScipyLaw:
             x = low + np.arange(round(high - low) + 1)
             mass = np.exp(self.log_density(x[:, None]))
             rim = np.abs(x - centre) > reach / 2
-            rim &= np.where(x < centre, np.isinf(self.low), np.isinf(self.high))
+            rim &= np.isinf(np.where(x < centre, self.low, self.high))
             if mass[rim].sum() < NEGLIGIBLE:
                 return x
             reach *= 2

@@ -63,8 +63,7 @@ def _lengths(stage: Any, policy: StagePolicy, gamma: float, trials: float) -> tu
     if not len(eliminated):
         return lengths, True
     lengths[eliminated] = np.maximum(_length_under(stage, eliminated, gamma), own.max())
-    longest = lengths.max()
-    can_scan = longest < min(MOST_SCANNED / trials, patience(stage, gamma))
+    can_scan = bool(lengths.max() < min(MOST_SCANNED / trials, patience(stage, gamma)))
     return lengths, can_scan or summable_family(stage, gamma) is not None
 
 
