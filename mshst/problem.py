@@ -15,7 +15,7 @@ from typing import Any
 import numpy as np
 
 from ._support import Array, checks
-from ._support.cache import RESULTS, Results, remembered
+from ._support.cache import RESULTS, remembered
 from ._support.labels import in_order, labels_of, per_action, row_labels
 from ._support.read_only import ReadOnly
 from ._support.work import MAX_WORK, affordable
@@ -99,7 +99,7 @@ class Problem(ReadOnly):
         self.costs = _costs(costs, self.actions)
         self.switch_cost = checks.not_negative("switch_cost", switch_cost)
         self.max_uses = _max_uses(max_uses, self.actions)
-        self._is_built, vars(self)[RESULTS] = True, Results()
+        self._is_built = True
 
     @property
     def is_limited(self) -> bool:
@@ -113,8 +113,7 @@ class Problem(ReadOnly):
         given = {"hypotheses": self.hypotheses if is_named else None, "actions": self.actions}
         arguments: dict[str, Any] = given | {name: value, "max_work": math.inf}
         object.__setattr__(self, name, getattr(Problem(self.families, **arguments), name))
-        vars(self).get(RESULTS, {}).clear()  # a shallow copy shares them, and they point here
-        vars(self)[RESULTS] = Results()
+        vars(self).pop(RESULTS, {}).clear()  # a shallow copy shares them, and they point here
 
     def __repr__(self) -> str:
         kinds = ", ".join(dict.fromkeys(type(family).__name__ for family in self.families))

@@ -89,6 +89,21 @@ def test_a_live_test_goes_on_under_the_prior_that_it_started_with(policy):
     assert policy.start(changed, 0.001).posterior == pytest.approx([0.001, 0.001, 0.998])
 
 
+def test_a_policy_is_handed_the_problem_itself_after_a_new_prior():
+    class InTurn(mshst.Adaptive):
+        def choose(self, problem, loglik, rng):
+            problem.turn += 1
+            return np.full(len(loglik), problem.turn % 2)
+
+    problem = three()
+    problem.turn = 0
+    test = InTurn().start(problem, 1e-9)
+    problem.prior = SETTINGS["prior"]
+    for _ in range(4):
+        test.observe(2.0)
+    assert [action for action, _ in test.history] == [1, 0, 1, 0]
+
+
 def test_a_live_test_still_heeds_new_costs():
     problem = Problem([Normal([0, 2]), Normal([0, 1])])
     test = mshst.Lookahead().start(problem, 1e-6)

@@ -1,6 +1,5 @@
 """What the adaptive policies share: their two stopping rules, and their live test."""
 
-import copy
 from abc import abstractmethod
 from typing import Any
 
@@ -104,17 +103,17 @@ class AdaptiveTest(LiveTest):
         self._move_to(run)
 
     def _move_to(self, run: Progress) -> None:
-        problem, delta = self.problem, self._delta
-        if not np.array_equal(problem.prior, self.starting_prior):  # its other settings are heeded
-            problem = copy.copy(problem)
-            vars(problem)["prior"] = self.starting_prior
-        decision = int(self._policy.decide_runs(problem, run.loglik, delta)[0])
+        problem, delta, seen = self.problem, self._delta, run
+        if isinstance(self._policy, Bayesian):  # cancel any change of the prior since the start
+            shift = np.log(self.starting_prior) - np.log(problem.prior)
+            seen = run._replace(loglik=run.loglik + shift)
+        decision = int(self._policy.decide_runs(problem, seen.loglik, delta)[0])
         if decision >= 0:
             self.action, self.decision = None, decision
-        elif run.exhausted(problem, delta)[0]:
+        elif seen.exhausted(problem, delta)[0]:
             self.action, self.exhausted = None, True
-            self.decision = int(likeliest(problem, run.loglik)[0])
+            self.decision = int(likeliest(problem, seen.loglik)[0])
         else:
-            action = self._policy.next_actions(problem, run, delta, self._rng)[0]
+            action = self._policy.next_actions(problem, seen, delta, self._rng)[0]
             self.action, self.decision = int(action), None
         self._run = run

@@ -14,7 +14,7 @@ _COST = r"\b(cost|price|fee)s? "
 _COST_FILLER = r"((test|action|sample|unit|per|of|the|each|in|usd|eur|gbp|chf|dollar|euro)s? )*"
 _COSTS = re.compile(_COST_FILLER + _COST + _COST_FILLER)
 _RATE = re.compile(r"\b(rate|hazard|lambda|λ)s? ")
-_SPREAD = re.compile(r"\b(variance|sigma|σ²?|sd|std|stdd?ev|standard deviation)s? ")
+_SPREAD = re.compile(r"\b(variance|sigma|σ²?|s ?d|std|st(d|andard)? ?dev(iation)?)s? ")
 
 
 class Reading(NamedTuple):
@@ -87,8 +87,8 @@ def _all_values(column: Column) -> bool:
 def _question_means(heading: Cell, families: set[str], otherwise: str) -> None:
     """Warn if a column that is read as means is headed as a rate or a spread is."""
     if "exponential" in families and _RATE.search(heading.words):
-        remedy = "If it is a rate, replace each value by 1 / rate, and rename the column"
-    elif "normal" in families and _SPREAD.search(heading.words):
+        remedy = "If it is a rate, give each exponential law 1 / rate instead, and rename it"
+    elif "normal" in families and (_SPREAD.search(heading.words) or heading.text == "var"):
         remedy = (
             "If it is a spread, give the table the columns hypothesis, action, mean and sd, even "
             "for a single action. An sd is the square root of a variance"
@@ -129,7 +129,7 @@ def wide(columns: list[Column], reading: Reading, turn: bool) -> Table:
         if (kind := family_name(reading.family, action)) != "normal":
             _question_means(column.head, {kind}, "only rename it")
         elif action not in reading.named:
-            _question_means(column.head, {kind}, "name it in a family mapping")
+            _question_means(column.head, {kind}, "pass family as a mapping of all the actions")
         for name, cell in zip(names.cells, column.cells):
             law = Law(name, kind)
             if not (reading.unlisted and cell.missing):
@@ -159,8 +159,11 @@ def long(columns: list[Column], reading: Reading) -> Table:
             raise place.error(f"a {law.family} law needs its {needed}{remedy}")
         table.add(hypothesis, action, law)
     if value:
-        families = {law.family for law in table.laws.values()}
-        _question_means(value.head, families, f"pass columns={{'mean': {value.head.text!r}}}")
+        laws = {action: law for (_, action), law in table.laws.items()}.values()
+        otherwise = f"pass columns={{'mean': {value.head.text!r}}}"
+        _question_means(value.head, {law.family for law in laws}, otherwise)
+        for law in laws:  # a wide table that was melted has its headings as the actions' names
+            _question_means(law.place, {law.family}, otherwise)
     return table
 
 

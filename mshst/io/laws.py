@@ -70,9 +70,10 @@ class Law:
 
     def _set(self, name: str, cell: Cell) -> None:
         if name not in self.names or (name in self.written and self.family != "categorical"):
-            takes = " and ".join(self.names)
+            is_rate = (name, self.family) == ("rate", "exponential")
+            takes = "mean (1 / rate)" if is_rate else " and ".join(self.names)
             raise cell.error(
-                f"a {self.family} law takes {takes}, so {name}={cell.text} is too many"
+                f"the {self.family} law takes {takes}, so {name}={cell.text} is too many"
             )
         self.written.setdefault(name, []).append(cell)
 

@@ -62,6 +62,8 @@ def renamed(columns: list[Column], own_names: Mapping[str, Any]) -> list[Column]
         if keyword not in KEYWORDS:
             raise ValueError(f"columns has the key {keyword!r}, not one of {', '.join(KEYWORDS)}")
         column = find(columns, name, f"columns[{keyword!r}]")
+        if keyword == "sd" and "variance " in column.head.words:
+            column.head.warn(f"{name} is read as an sd. Take its square root, and rename it")
         result[columns.index(column)] = column.renamed(keyword)
     return result
 

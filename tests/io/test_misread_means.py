@@ -22,6 +22,10 @@ def read(tmp_path):
         ("hypothesis,mean,sd / idle,0,2 / busy,1,2", {"columns": {"mean": "mean", "sd": "sd"}}),
         ("state,level,noise / idle,0,2 / busy,1,2", {"columns": {"mean": "level", "sd": "noise"}}),
         ("state,Mean (V),Std. Dev. (V) / idle,0,2 / busy,1,2", {}),
+        ("state,mean,StDev / idle,0,2 / busy,1,2", {}),
+        ("state,mean,S.D. / idle,0,2 / busy,1,2", {}),
+        ("state,mean,var / idle,0,2 / busy,1,2", {}),
+        ("hypothesis,action,value / idle,mean,0 / idle,sd,2 / busy,mean,1 / busy,sd,2", {}),
         ("state,mu,sigma / idle,0,2 / busy,1,2", {}),
         ("state,load_mean,load_variance / idle,0,2 / busy,1,2", {}),
         ("test,idle,busy / mean,0,1 / sd,2,2", {"actions_in_rows": True}),
@@ -46,7 +50,7 @@ def test_a_column_for_the_action_gives_the_right_count(read):
 @pytest.mark.parametrize("family", ["exponential", {"life": "exponential"}])
 def test_a_rate_in_a_long_table_warns_unless_it_is_said_to_be_the_mean(read, heading, family):
     lines = f"hypothesis,action,{heading} / good,life,0.5 / bad,life,2"
-    with pytest.warns(UserWarning, match="replace each value by 1 / rate") as caught:
+    with pytest.warns(UserWarning, match="give each exponential law 1 / rate") as caught:
         warned = read(lines, family)
     assert f"columns={{'mean': {heading!r}}}" in str(caught[0].message)
     for problem in warned, read(lines, family, columns={"mean": heading}):
@@ -67,6 +71,7 @@ def test_the_rates_reciprocals_name_the_right_hypothesis(read):
         ("hypothesis,failure_rate / good,0.5 / bad,2", "exponential"),
         ("unit,hazard,hum / good,0.5,1 / bad,2,3", {"hazard": "exponential", "hum": "normal"}),
         ("hypothesis,action,family,hazard / good,a,exponential,0.5 / bad,a,exponential,2", None),
+        ("hypothesis,action,value / good,failure_rate,0.5 / bad,failure_rate,2", "exponential"),
         ("hypothesis,action,variance / good,noise,0.5 / bad,noise,2", "normal"),
         ("hypothesis,action,sigma / good,noise,0.5 / bad,noise,2", "normal"),
     ],
@@ -83,6 +88,7 @@ def test_other_layouts_warn_too(read, lines, family):
         ("heart_rate", "normal"),
         ("nitrate", "exponential"),
         ("covariances", "normal"),
+        ("var1", "normal"),
         ("variance", {"variance": "normal"}),
     ],
 )
@@ -92,3 +98,14 @@ def test_a_heading_that_is_right_as_it_is_brings_no_warning(read, heading, famil
         tables.append(f"hypothesis,action,{heading} / good,a,0.5 / bad,a,2")
     for lines in tables:
         assert read(lines, family).families[0].sample_means.tolist() == [0.5, 2]
+
+
+def test_a_variance_that_is_given_as_the_sd_warns(read):
+    lines = "hypothesis,action,mean,variance / idle,load,0,4 / busy,load,1,4"
+    with pytest.warns(UserWarning, match="variance is read as an sd. Take its square root"):
+        assert read(lines, "normal", columns={"sd": "variance"}).families[0].sd.tolist() == [4, 4]
+
+
+def test_the_refusal_of_an_exponentials_rate_says_how_to_convert_it(read):
+    with pytest.raises(ValueError, match=r"takes mean \(1 / rate\), so rate=0.5"):
+        read("hypothesis,action,rate / good,life,0.5 / bad,life,2", "exponential")
