@@ -107,13 +107,14 @@ class Problem(ReadOnly):
         return bool(np.isfinite(self.max_uses).any())
 
     def __setattr__(self, name: str, value: Any) -> None:
+        if name in SETTINGS:
+            vars(self).pop(RESULTS, {}).clear()  # a shallow copy shares them, and they point here
         if name not in SETTINGS or not vars(self).get("_is_built"):
             return super().__setattr__(name, value)
         is_named = self.hypotheses != checks.names("hypotheses", None, self.n_hypotheses)
         given = {"hypotheses": self.hypotheses if is_named else None, "actions": self.actions}
         arguments: dict[str, Any] = given | {name: value, "max_work": math.inf}
         object.__setattr__(self, name, getattr(Problem(self.families, **arguments), name))
-        vars(self).pop(RESULTS, {}).clear()  # a shallow copy shares them, and they point here
 
     def __repr__(self) -> str:
         kinds = ", ".join(dict.fromkeys(type(family).__name__ for family in self.families))

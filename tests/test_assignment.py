@@ -143,6 +143,18 @@ def test_a_new_prior_may_share_the_labels_of_the_parameters():
     assert problem.prior.tolist() == [0.25, 0.75]
 
 
+def test_a_subclass_that_builds_itself_again_keeps_no_earlier_plan():
+    class Apart(Problem):
+        def __init__(self, gap):
+            super().__init__([Normal([0, gap])])
+
+    problem = Apart(1)
+    mshst.audit(problem, mshst.MultiStage(0), 0.01)
+    problem.__init__(2)
+    samples = mshst.audit(problem, mshst.MultiStage(0), 0.01).samples
+    assert samples == pytest.approx(np.log(2 / 0.01) / (2**2 / 2))
+
+
 @pytest.mark.parametrize("name", SETTINGS)
 def test_a_bad_setting_is_refused_and_changes_nothing(name):
     problem = three()
