@@ -58,7 +58,7 @@ def representatives(clusters: tuple[Hypotheses, ...]) -> Hypotheses:
 
 
 class Distances:
-    """The distances ‖θ_i(a) − θ_j(a)‖, between raw parameters or else variance-stabilised ones.
+    """The distances ‖θ_i(a) − θ_j(a)‖, between families' parameters or variance-stabilised ones.
 
     Most actions have one parameter. Their laws lie `on_line`, where only neighbours matter, so they
     are kept sorted. For the actions `off_line`, every pair counts.

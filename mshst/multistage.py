@@ -25,6 +25,10 @@ def algorithm_1(plan: Plan, gamma: float, members: Callable[[Hypotheses], Hypoth
     `members` picks those who compete for a cluster. `yield` pauses until the caller supplies a
     sample x and its log-density under every hypothesis. The listing's ratios L_ij are kept as the
     differences loglik[i] − loglik[j], which takes H numbers in place of H².
+
+    Only live tests run this function, so editing it changes no figure. Those come from `simulate`,
+    which shares the plan, the contestants and γ, but restates lines 5 to 9 for speed. A third
+    version is in reference.py. docs/extending.md shows how to measure a variant.
     """
     alive = tuple(range(plan.problem.n_hypotheses))  # 1
     while len(alive) >= 2:  # 2
@@ -100,8 +104,9 @@ class MultiStage(Clustered):
         each, in order or by name. At 0, only identical laws share a cluster. Laws with different
         supports never share one, though two laws can be chained through a law of another support.
     distance : {"parameters", "fisher"}
-        The paper compares raw parameters, so their units affect the plan. "fisher" compares
-        variance-stabilised ones, which have no units.
+        The paper compares each law's parameters. A normal's are in standard deviations, and so is
+        its radius. Other laws' are as given, so their units affect the plan. "fisher" compares
+        variance-stabilised parameters, which have no units.
     """
 
     def new_live_test(self, problem: Problem, delta: float, seed: int) -> LiveTest:

@@ -1,6 +1,7 @@
 """The paper's ABR figure, and the look that every figure of the project shares."""
 
 import textwrap
+import warnings
 from collections.abc import Iterable, Mapping, Sequence
 from itertools import chain, cycle
 from typing import TYPE_CHECKING, Any
@@ -134,7 +135,8 @@ def plot_abr(
     Parameters
     ----------
     table : pandas.DataFrame
-        From `compare` or `paper_experiment`. A column `family`, if any, sets the line styles.
+        From `compare` or `paper_experiment`, or several such tables joined. A column `family`, if
+        any, sets the line styles. A row that lacks a panel's risk is left out of it with a warning.
     panels : {"both", "target", "measured"}
         "measured" uses the error as measured. "target" takes p_e as δ, leaves out the certified
         test, and needs the column `abr_at_target`. Without that column, "both" means "measured".
@@ -156,32 +158,52 @@ def plot_abr(
         raise ValueError(f"caption must be text, not {caption!r}")
     if mark_paper:
         _check_paper_applies(table)
-    families = list(table["family"].unique()) if "family" in table else []
-    lines = LINES if set(families) <= LINES.keys() else dict(zip(families, cycle(OTHER_LINES)))
+    table = table.assign(family=table["family"].astype(object) if "family" in table else "")
+    table["family"] = table["family"].where(table["family"].notna(), "")
+    if table.duplicated(["family", "policy", "delta"]).any():
+        advice = "Give each its own policy name or family"
+        warnings.warn(f"some rows share a policy, a family and a δ. {advice}", stacklevel=2)
+    palette, lines, drawn = palette_for(table["policy"]), _lines_for(table["family"]), set()
     with plt.rc_context(STYLE):
         size = WIDTH, 2.7
         figure, (axes,) = plt.subplots(1, len(names), sharey=True, squeeze=False, figsize=size)
-        palette = palette_for(table["policy"])
         for ax, name in zip(axes, names):
             column, title = _PANELS[name]
-            drawn = table[table["policy"] != "certified"] if name == "target" else table
-            for _, rows in drawn.groupby(
-                ["family", "policy"] if families else "policy", sort=False
-            ):
-                line = lines[rows["family"].iloc[0]] if families else "-"
-                curve(ax, rows, "delta", column, rows["policy"].iloc[0], line, palette)
+            curves = _drawable(table, name).groupby(["family", "policy"], sort=False)
+            for (family, policy), rows in curves:
+                curve(ax, rows, "delta", column, policy, lines[family], palette)
+                drawn.add(policy)
             ax.set(title=title, xscale="log", yscale="log", xlabel="target error δ")
             ax.tick_params(labelsize=STYLE["xtick.labelsize"])  # it sets the spacing when saved too
         axes[0].set_ylabel("average Bayes risk")
         legend(
             figure,
-            {policy: palette[policy] for policy in drawn["policy"]},
-            {family: lines[family] for family in families},
+            {policy: look for policy, look in palette.items() if policy in drawn},
+            {family: line for family, line in lines.items() if family != ""},
             note=textwrap.fill(_literal(caption), 64),
             marks=[_mark_paper(axes[0])] if mark_paper else [],
         )
         figure.draw_without_rendering()  # ticks are made lazily, and must be made in this style
     return figure
+
+
+def _lines_for(families: Iterable[Any]) -> dict[Any, str]:
+    """The usual line for each family that has one, and for the others those that are left over."""
+    usual = {family: LINES.get(family) for family in families}
+    spare = cycle(line for line in OTHER_LINES if line not in usual.values())
+    return {family: line or next(spare) for family, line in usual.items()}
+
+
+def _drawable(table: pd.DataFrame, panel: str) -> pd.DataFrame:
+    """The rows that a panel can draw, with a warning that names what the others lack."""
+    rows = table[table["policy"] != "certified"] if panel == "target" else table
+    for column in "policy", "delta", _PANELS[panel][0]:
+        if (missing := rows[column].isna()).any():
+            names = ", ".join(map(repr, rows["policy"][missing].drop_duplicates()))
+            message = f"the {panel} panel leaves out rows of {names}, which have no {column}"
+            warnings.warn(message, stacklevel=3)
+            rows = rows[~missing]
+    return rows
 
 
 def _panel_names(table: pd.DataFrame, panels: str) -> list[str]:
@@ -200,7 +222,8 @@ def _panel_names(table: pd.DataFrame, panels: str) -> list[str]:
 
 
 def _check_paper_applies(table: pd.DataFrame) -> None:
-    rows = table[np.isclose(table["delta"], PAPER_DELTA, atol=0)]
+    rows = table.reindex(columns=["delta", "abr", "samples", "error"]).dropna()
+    rows = rows[np.isclose(rows["delta"], PAPER_DELTA, atol=0)]
     if rows.empty or not np.allclose(
         rows["abr"], bayes_risk(PAPER_H, PAPER_DELTA, rows["samples"], rows["error"]), 1e-6, 0
     ):

@@ -74,6 +74,47 @@ def test_any_table_from_compare_is_drawn_with_its_own_names(families):
     plt.close(figure)
 
 
+@pytest.fixture(scope="module")
+def mine():
+    problem = mshst.paper_problem("normal")
+    return mshst.compare(problem, {"mine": mshst.PosteriorGreedy()}, [1e-2, 1e-5], trials=32)
+
+
+def keys(figure):
+    return [text.get_text() for text in figure.legends[0].get_texts()]
+
+
+@pytest.mark.parametrize("family", [{}, {"family": None}, {"family": "laplace"}])
+@pytest.mark.parametrize("order", [1, -1])
+def test_a_users_rows_are_drawn_beside_the_papers_which_keep_their_look(table, mine, family, order):
+    joined = pd.concat([table, mine.assign(**family)][::order])
+    figure = mshst.plot_abr(joined, panels="measured", mark_paper=True)
+    styles = {tuple(line.get_ydata()): line.get_linestyle() for line in figure.axes[0].lines}
+    assert styles[tuple(mine.abr[::-1])] == ":"
+    for (name, _), rows in table.groupby(["family", "policy"]):
+        assert styles[tuple(rows.abr[::-1])] == plotting.LINES[name]
+    named = {*table.policy, *table.family, "mine", "the paper", *filter(None, family.values())}
+    assert sorted(keys(figure)) == sorted(named)
+    plt.close(figure)
+
+
+@pytest.mark.parametrize(("panels", "curves"), [("both", [6, 9]), ("target", [6])])
+def test_rows_that_a_panel_cannot_draw_are_named_with_what_they_lack(table, mine, panels, curves):
+    with pytest.warns(UserWarning, match="target panel .* 'mine', which have no abr_at_target"):
+        figure = mshst.plot_abr(pd.concat([table, mine]), panels=panels)
+    assert [len(ax.lines) for ax in figure.axes] == curves
+    assert ("mine" in keys(figure)) == (panels == "both")
+    plt.close(figure)
+
+
+def test_two_results_under_one_name_bring_a_warning_whose_advice_parts_them(mine):
+    with pytest.warns(UserWarning, match="share a policy, a family and a δ"):
+        mshst.plot_abr(pd.concat([mine, mine]))
+    for column in "policy", "family":
+        figure = mshst.plot_abr(pd.concat([mine, mine.assign(**{column: "other"})]))
+        assert len(figure.axes[0].lines) == 2
+
+
 @pytest.mark.parametrize("option", [{"panels": "left"}, {"panels": ["target"]}, {"caption": 3}])
 def test_a_bad_option_is_named(table, option):
     with pytest.raises(ValueError, match=f"{next(iter(option))} must be"):
