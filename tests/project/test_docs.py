@@ -6,11 +6,12 @@ import subprocess
 from pathlib import Path
 
 import nbformat
+import numpy as np
 import pytest
 import yaml
 
 import mshst
-from helpers import ROOT, blocks
+from helpers import ROOT, assert_agrees, blocks
 from tools import execute, links
 
 PAGES = [ROOT / "README.md", *sorted(ROOT.glob("docs/*.md"))]
@@ -101,3 +102,13 @@ def test_the_citation_file_prefers_the_paper_that_the_readme_cites():
     for field in names, paper["title"], paper["year"], paper["url"].split("/")[-1]:
         assert f"{{{field}}}" in bibtex
     assert (citation["title"], citation["version"]) == ("mshst", mshst.__version__)
+
+
+def test_the_worked_variant_is_algorithm_1_once_line_5_is_back():
+    (code,) = [code for _, _, code in blocks(ROOT / "docs/extending.md") if "carry_over" in code]
+    code = code.split("\ndeltas =")[0].replace("  # line 5 would", "; loglik[:] = 0  #")
+    exec(code, variables := {"np": np, "mshst": mshst})
+    counted = variables["measure"](0.3, trials=3000)
+    result = mshst.simulate(variables["problem"], mshst.MultiStage(0.1), 0.3)
+    for name in "samples", "error", "abr":
+        assert_agrees(getattr(result, name), counted[name], counted[f"{name}_stderr"])
