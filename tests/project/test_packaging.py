@@ -78,6 +78,8 @@ def test_the_wheel_runs_outside_the_checkout_without_jupyter(tmp_path):
     )
     assert printed.startswith(str(site))
     assert (tmp_path / "abr.png").read_bytes().startswith(b"\x89PNG")
+    pdf = (tmp_path / "abr.pdf").read_bytes()
+    assert b"/FontFile2" in pdf and b"/Type3" not in pdf
     command = sys.executable, "-m", "mshst.reference", "--trials", "2", "--delta", "0.1"
     assert b"certified" in subprocess.check_output(command, cwd=tmp_path, env=env)
     assert (site / f"mshst-{mshst.__version__}.dist-info").is_dir()

@@ -1,104 +1,180 @@
-"""Every result in the README is the one in figures/. A failure shows the text that it needs."""
+"""Every number in the README is the one in figures/. The wording is free."""
+
+import math
+import re
+from functools import cache
 
 import pandas as pd
+import papermill
 import pytest
 
 from companion import paper
+from companion.claims import MARGIN
 from companion.report import estimate, number
 from helpers import ROOT
 from tools import ledger
 
-FIGURES, README = ROOT / "figures", (ROOT / "README.md").read_text("utf-8")
-PROSE = " ".join(README.split())
-ROWS = ledger.read(sorted(ROOT.glob("notebooks/[0-9]*.ipynb")))
+README = (ROOT / "README.md").read_text("utf-8")
+CLAIMS = [r for r in ledger.read(sorted(ROOT.glob("notebooks/[0-9]*.ipynb"))) if "where" in r]
+NUMBER = r"(?<![\w.])\d+(?:,\d{3})*(?:\.\d+)?(?:e-?\d+)?%?"
+NO_QUANTITY = (
+    r"^```.*?^```|\]\(.*?\)|<img.*?>"  # code, addresses and pictures
+    r"|^#+ \d\.|\b(Algorithm|Theorem|Lemma|Corollary|[Nn]otebook|[Ll]ine) \d+"  # names
+    r"|Python 3\.\d+\D+3\.\d+"
+)
+
+
+def numbers(text):
+    return re.findall(NUMBER, re.sub(NO_QUANTITY, " ", text, flags=re.S | re.M))
+
+
+def tables(page):
+    """Each table's rows, as lists of cells."""
+    found = re.findall(r"^\|[-:|]+\|\n((?:\|.*\n)+)", page, re.M)
+    return [[row.strip("|").split("|") for row in table.splitlines()] for table in found]
+
+
+@cache
+def results(name):
+    return pd.read_csv(ROOT / "figures" / f"{name}.csv")
 
 
 def six_counts():
-    six = pd.read_csv(FIGURES / "01_abr_figure/six_counts.csv")
-    headings = [
-        f"{f.title()}, {whose}" for f in paper.FAMILIES for whose in ("the paper", "fitted")
-    ]
-    lines = [f"| Samples needed | {' | '.join(headings)} |", "|---|--:|--:|--:|--:|"]
-    for policy, rows in six.groupby("policy", sort=False):
-        cells = [policy]
-        for _, row in rows.iterrows():
-            cells += [f"{row.paper:,.0f}", str(estimate(row, "ours")).removesuffix(" ± 0")]
-        lines.append(f"| {' | '.join(cells)} |")
-    return "\n".join(lines)
+    for _, rows in results("01_abr_figure/six_counts").groupby("policy", sort=False):
+        ours = [str(estimate(row, "ours")).removesuffix(" ± 0") for _, row in rows.iterrows()]
+        yield [cell for pair in zip(rows.paper.map("{:,.0f}".format), ours) for cell in pair]
 
 
 def remedies():
-    medians = pd.read_csv(FIGURES / "05_random_draws/remedy_medians.csv")
-    labels = {
-        "unclustered": "The paper's test, no clusters",
-        "tuned radius": "With one radius tuned",
-        "tuned radius and threshold": "With radius and threshold tuned",
-        "largest mean": "With a radius near 0.3, and the largest mean as representative",
-        "certified, auto": 'The certified test, `"auto"`',
-        "actions at random": "No stages: actions at random",
-    }
-    (draws,) = medians.draws.unique()
-    lines = [f"| Median samples that keep δ, on {draws} draws | Normal | Exponential |"]
-    lines.append("|---|--:|--:|")
-    for policy, name in labels.items():
-        rows = medians[medians.policy == policy].set_index("family")
-        normal, exponential = (estimate(rows.loc[family], "samples") for family in paper.FAMILIES)
-        lines.append(f"| {name} | {normal} | {exponential} |")
-    return "\n".join(lines)
+    medians = results("05_random_draws/remedy_medians").set_index(["policy", "family"])
+    tuned = "tuned radius", "tuned radius and threshold", "largest mean"
+    for policy in "unclustered", *tuned, "certified, auto", "actions at random":
+        yield [str(estimate(medians.loc[policy, family], "samples")) for family in paper.FAMILIES]
 
 
-def verdicts():
-    lines = ["| The paper's claim | Our verdict |", "|---|---|"]
-    for row in ROWS:
-        if row["kind"] == "claim":
-            link = f"[{row['title'].rstrip('.')}](figures/claims.md#claim-{row['number']})"
-            lines.append(f"| {link} | **{row['verdict'].capitalize()}.** {row['gist']} |")
-    return "\n".join(lines)
+def median_errors():
+    runs = results("05_random_draws/draws").query("policy == 'clustered'")
+    return [f"{number(100 * runs[runs.family == f].error.median(), 2)}%" for f in paper.FAMILIES]
 
 
-@pytest.mark.parametrize("table", [six_counts, remedies, verdicts])
-def test_a_table_repeats_the_results(table):
-    assert f"\n\n{table()}\n\n" in README, f"The README needs:\n{table()}"
-
-
-def test_the_unfitted_draws_are_as_the_second_finding_says():
-    runs = pd.read_csv(FIGURES / "05_random_draws/draws.csv").query("policy == 'clustered'")
-    assert (runs.error > paper.DELTA).all()
-    assert f"On {runs.draw.nunique()} draws that nobody chose, ε = 0.1 is as quick as" in PROSE
-    median = runs.groupby("family")[["samples", "error"]].median()
-    for family in paper.FAMILIES:
-        assert 1 / 1.5 < median.samples[family] / paper.SAMPLES[family, "clustered"] < 1.5
-    normal, exponential = (number(100 * median.error[family], 2) for family in paper.FAMILIES)
-    assert f"error is {normal}% with normal samples and {exponential}% with exponential" in PROSE
-
-
-def test_lookaheads_count_is_the_measured_one():
-    costs = pd.read_csv(FIGURES / "06_baselines/switching_cost.csv").query("policy == 'lookahead'")
-    nearly_free = costs[costs.problem == "the paper's problem"].sort_values("switch_cost").iloc[0]
-    assert f"takes only about {nearly_free.samples:.0f} normal samples" in PROSE
-
-
-def test_the_count_without_outlying_means_is_the_measured_one():
-    without, usual = (
-        pd.read_csv(FIGURES / f"05_random_draws/{name}.csv")
-        .set_index(["family", "policy"])
-        .samples["normal", "certified, auto"]
-        for name in ("without_outliers", "remedy_medians")
+@cache
+def quantities():
+    """The numbers that each section quotes, outside the cells of results that are checked above."""
+    six, draws = results("01_abr_figure/six_counts"), results("05_random_draws/draws")
+    factor = max((six.ours / six.paper).max(), (six.paper / six.ours).max())
+    search = papermill.inspect_notebook(str(ROOT / "notebooks/08_one_draw.ipynb"))
+    tight = results("06_baselines/switches").query("problem == 'tight groups'").set_index("policy")
+    spreads = results("06_baselines/spread").query("policy == 'clustered'")
+    widest = spreads.spread[
+        spreads.spread < spreads.spread[spreads.error > paper.DELTA].min()
+    ].max()
+    costs = results("06_baselines/switching_cost").sort_values("switch_cost")
+    lookahead = costs[(costs.problem == "the paper's problem") & (costs.policy == "lookahead")]
+    usual, without_outliers = (
+        results(f"05_random_draws/{name}").set_index(["family", "policy"])
+        for name in ("remedy_medians", "without_outliers")
     )
-    assert f"[about {number(without, 1)}]" in PROSE and f"samples, not {usual:.0f}." in PROSE
+    repair = "normal", "certified, auto"
+    return {
+        "the idea": [number(paper.DELTA)],
+        "the advice": [number(widest), 1, 2, number(tight.samples["clustered"], 2)],
+        "the experiment": [paper.H],
+        "finding 1": [f"{int(search['candidates']['default']):,}", math.ceil(10 * factor) / 10],
+        "finding 2": [
+            paper.EPSILON,
+            draws.draw.nunique(),
+            *median_errors(),
+            f"{number(100 * paper.DELTA)}%",
+        ],
+        "finding 3": [
+            usual.draws[repair],
+            number(paper.SQUARED_READING, 1),
+            MARGIN,
+            f"{lookahead.samples.iloc[0]:.0f}",
+        ],
+        "the limits": [
+            paper.EPSILON,
+            number(paper.SQUARED_READING),
+            number(without_outliers.samples[repair], 1),
+            f"{usual.samples[repair]:.0f}",
+        ],
+    }
 
 
-def test_tight_groups_are_as_the_advice_says():
-    row = pd.read_csv(FIGURES / "06_baselines/switches.csv").set_index(["problem", "policy"])
-    row = row.loc["tight groups", "clustered"]
-    assert f"about {number(row.samples, 2)} normal samples and {row.switches:.0f} changes" in PROSE
-    costs = pd.read_csv(FIGURES / "06_baselines/switching_cost.csv")
-    dear = costs.query("problem == 'tight groups' and switch_cost > 30").sort_values("cost")
-    assert set(dear.groupby("switch_cost").head(2).policy) == {"clustered", "certified, auto"}
+def faults(page):
+    """What the page lacks, as the numbers that it should quote."""
+    rows = tables(page)
+    for table in six_counts, remedies:
+        expected = list(table())
+        if expected not in [[[cell.strip() for cell in row[1:]] for row in t] for t in rows]:
+            yield f"a table with the cells {expected}"
 
-    runs = pd.read_csv(FIGURES / "06_baselines/spread.csv")
-    kept = (runs.error <= paper.DELTA).groupby([runs.policy, runs.spread]).mean()
-    assert kept["certified, auto"].min() == kept["clustered"].loc[:0.05].min() == 1
-    assert kept["clustered", 0.075] > 0.9 > kept["clustered", 0.1]
-    cost = runs.pivot_table("cost", ["family", "spread"], "policy", "median")
-    assert (cost["certified, auto"] < 1.05 * cost.clustered).all()
+    claims = [row for table in rows for row in table if "#claim-" in "".join(row)]
+    if len(claims) != len(CLAIMS):
+        yield f"a row for each of {len(CLAIMS)} claims"
+    for claim, (first, title, verdict) in zip(CLAIMS, claims):
+        quoted = set(numbers(f"{claim['title']} {claim['gist']}"))
+        if not (
+            first.strip() == str(claim["number"])
+            and f"#claim-{claim['number']})" in title
+            and claim["verdict"] in verdict.split("**")[1].lower()
+            and set(numbers(title + verdict)) == quoted
+        ):
+            yield f"claim {claim['number']}: {claim['verdict']}, with the numbers {quoted}"
+
+    prose = re.sub(r"^.*#claim-.*$", "", page, flags=re.M)
+    prose = re.sub(r"^(\|.*?)\| [\d,. ±|]+$", r"\1", prose, flags=re.M)  # the cells of results
+    sections = [set(numbers(text)) for text in re.split(r"^(?=##+ )", prose, flags=re.M)]
+    needed = {name: set(map(str, values)) for name, values in quantities().items()}
+    for name, quoted in needed.items():
+        if quoted not in sections:
+            yield f"a section on {name} with just the numbers {quoted}"
+    for quoted in filter(None, sections):
+        if quoted not in needed.values():
+            yield f"a source for the section with the numbers {quoted}"
+    if [text for text in numbers(prose) if text in median_errors()] != median_errors():
+        yield f"the median errors in the order {median_errors()}"
+
+
+def test_the_readme_quotes_the_results():
+    assert list(faults(README)) == []
+
+
+def test_any_other_number_would_be_noticed():
+    text = re.sub(NO_QUANTITY, lambda m: " " * len(m[0]), README, flags=re.S | re.M)
+    places = [match.span() for match in re.finditer(NUMBER, text)]
+    assert len(places) > 50
+    for start, end in places:
+        assert any(faults(f"{README[:start]}10{README[end:]}")), README[start - 30 : end]
+
+
+@pytest.mark.parametrize("word", ["samples", "draw", "test", "the"])
+def test_other_words_would_do(word):
+    reworded = re.sub(rf"(?<= ){word}(?=[ .,])", "other words", README)
+    assert reworded != README and list(faults(reworded)) == []
+
+
+def test_the_first_finding_has_a_single_fitted_draw():
+    assert results("08_one_draw/one_draw").query("near and keeps_delta").draw.tolist() == [
+        paper.FITTED_DRAW
+    ]
+
+
+def test_unfitted_draws_are_as_quick_as_reported_and_never_keep_delta():
+    runs = results("05_random_draws/draws").query("policy == 'clustered'")
+    assert (runs.error > paper.DELTA).all()
+    for family, median in runs.groupby("family").samples.median().items():
+        assert 1 / 1.5 < median / paper.SAMPLES[family, "clustered"] < 1.5
+
+
+def test_the_advice_has_its_evidence():
+    spreads = results("06_baselines/spread").query("policy == 'certified, auto'")
+    assert (spreads.error <= paper.DELTA).all()
+
+    others = results("06_baselines/other_problems").set_index(["policy", "problem"])
+    papers, repair, lookahead = (others.loc[p] for p in ("clustered", "certified", "lookahead"))
+    missed = papers.error - MARGIN * papers.error_stderr > paper.DELTA
+    assert missed.any() and (papers.error_bound[missed] > paper.DELTA).all()
+    assert (repair.error <= paper.DELTA).all()
+    assert (repair.samples / papers.samples).between(0.8, 1.25).all()
+    assert (lookahead.cost + MARGIN * lookahead.cost_stderr < repair.cost).any()
