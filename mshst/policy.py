@@ -9,7 +9,7 @@ import numpy as np
 from scipy.special import softmax
 
 from ._support import Array, checks
-from .clusters import Hypotheses
+from .clusters import Hypotheses, representatives
 from .families.scipy_law import SURELY_UNDERFLOW
 from .plan import Contestants, Plan, Stage
 from .problem import Problem, misfits
@@ -281,7 +281,7 @@ class StagePolicy(Policy):
 
     def contestants(self, cluster: Hypotheses) -> Hypotheses:
         """The members that compete for a cluster: in the paper, its lowest index alone."""
-        return cluster[:1]
+        return representatives((cluster,))
 
 
 def check_call(problem: Problem, policy: Policy, delta: float, live: bool = False) -> float:

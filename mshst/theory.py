@@ -49,12 +49,13 @@ class StageTheory:
         self.stage, self.contestants = stage, contestants
         self.family, self.alive = problem.families[stage.action], np.array(stage.alive)
         self.cluster_of = stage.cluster_numbers(problem.n_hypotheses)
+        self.representatives = contestants.hypotheses[contestants.starts]  # the policy's own
 
     @cached_property
     def rivals(self) -> Rivals:
         """Every triple (i, j, k). A truth that is a contestant stands for itself."""
         contestants, own = self.contestants.hypotheses, self.cluster_of[self.alive]
-        stand_in = np.take(self.stage.representatives, self.cluster_of)
+        stand_in = self.representatives[self.cluster_of]
         stand_in[contestants] = contestants
         truths, rivals = np.nonzero(own[:, None] != self.cluster_of[contestants])
         i, j = self.alive[truths].astype(np.int32), contestants[rivals].astype(np.int32)

@@ -40,6 +40,20 @@ def test_a_drift_that_is_not_positive_voids_the_prediction():
     assert "drift is not positive" in repr(report)
 
 
+def test_a_policy_that_picks_its_own_representatives_is_audited_by_them():
+    class Highest(MultiStage):
+        def contestants(self, cluster):
+            return cluster[-1:]
+
+    renumbered = audit(rare_error_problem(), MultiStage(0.1), 1e-5)
+    problem = Problem([Normal([0.09, 0, 0.35, 3]), Normal([0.2, 0, 0.4, 0.6])])
+    report = audit(problem, Highest(0.1), 1e-5)
+    assert report.worst.exponent == pytest.approx(renumbered.worst.exponent)
+    assert report.error_bound == pytest.approx(renumbered.error_bound)
+    expected = mshst.simulate(rare_error_problem(), MultiStage(0.1), 1e-5).error
+    assert_agrees(mshst.simulate(problem, Highest(0.1), 1e-5).error, *expected)
+
+
 @given(problems())
 @any_units
 def test_constants_against_all_pairs(problem):

@@ -75,7 +75,7 @@ def _length_under(theory: StageTheory, truths: Array, gamma: float) -> Array:
     """
     family = theory.family
     if isinstance(family, Normal | Exponential):
-        rivals = np.array(theory.stage.representatives)
+        rivals = theory.representatives
         k, j = rivals[family.kl(truths[:, None], rivals).argsort(axis=1)[:, :2]].T
         speed = family.log_ratio_moment(truths, k, j, np.full(len(truths), 1 / gamma))
     else:

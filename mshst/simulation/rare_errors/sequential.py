@@ -44,7 +44,7 @@ class SequentialRuns:
         theory, mixtures, laws, shares = self.theory, self.mixtures, self.laws, self.shares
         # The likelihoods have a row per run, and are relative to that of the run's winner.
         runs, proposals = np.ogrid[: len(outcome.winner), : len(laws.i)]
-        winners = np.array(theory.stage.representatives)[outcome.winner, None]
+        winners = theory.representatives[outcome.winner, None]
         with np.errstate(invalid="ignore"):  # a proposal has no outcome that its truth has not
             log_f = outcome.ratio(runs, theory.alive, winners)
             log_g = log_f[:, theory.alive.searchsorted(laws.i)]

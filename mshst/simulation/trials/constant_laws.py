@@ -26,7 +26,7 @@ def rule_out_constants(
     first = source.draw_sum(rng, laws, 1.0, len(laws))
     total = first.copy()
     for cluster in np.unique(theory.cluster_of[constant]):  # such a cluster holds a single law
-        law = theory.stage.representatives[cluster]
+        law = theory.representatives[cluster]
         value = theory.family.parameters[law, 0]
         rivals = contestants[theory.cluster_of[contestants] != cluster]
         gain = theory.family.kl(law, rivals).min()
