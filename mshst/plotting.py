@@ -158,8 +158,9 @@ def plot_abr(
         raise ValueError(f"caption must be text, not {caption!r}")
     if mark_paper:
         _check_paper_applies(table)
-    table = table.assign(family=table["family"].astype(object) if "family" in table else "")
-    table["family"] = table["family"].where(table["family"].notna(), "")
+    table = table.reset_index(drop=True)
+    family = table["family"].astype(object) if "family" in table else pd.Series("", table.index)
+    table["family"] = family.where(family.notna(), "")
     if table.duplicated(["family", "policy", "delta"]).any():
         advice = "Give each its own policy name or family"
         warnings.warn(f"some rows share a policy, a family and a δ. {advice}", stacklevel=2)
@@ -170,8 +171,8 @@ def plot_abr(
         for ax, name in zip(axes, names):
             column, title = _PANELS[name]
             curves = _drawable(table, name).groupby(["family", "policy"], sort=False)
-            for (family, policy), rows in curves:
-                curve(ax, rows, "delta", column, policy, lines[family], palette)
+            for (group, policy), rows in curves:
+                curve(ax, rows, "delta", column, policy, lines[group], palette)
                 drawn.add(policy)
             ax.set(title=title, xscale="log", yscale="log", xlabel="target error δ")
             ax.tick_params(labelsize=STYLE["xtick.labelsize"])  # it sets the spacing when saved too
@@ -207,14 +208,17 @@ def _drawable(table: pd.DataFrame, panel: str) -> pd.DataFrame:
 
 
 def _panel_names(table: pd.DataFrame, panels: str) -> list[str]:
-    needed = {"policy", "delta", "abr", "abr_stderr"}
-    if not needed <= set(getattr(table, "columns", ())) or table.empty:
-        raise ValueError("table must be the result of paper_experiment or of compare")
+    needed = ["policy", "delta", "abr", "abr_stderr"]
+    if not set(needed) <= set(getattr(table, "columns", ())) or table.empty:
+        raise ValueError(
+            f"table must be the result of paper_experiment or of compare, or have {needed}"
+        )
+    has_target = "abr_at_target" in table and table["abr_at_target"].notna().any()
     if panels not in ("both", *_PANELS):
         raise ValueError(f"panels must be 'both', 'target' or 'measured', not {panels!r}")
     if panels == "both":
-        return [name for name, (column, _) in _PANELS.items() if column in table]
-    if _PANELS[panels][0] not in table:
+        return list(_PANELS) if has_target else ["measured"]
+    if panels == "target" and not has_target:
         raise ValueError(
             "panels='target' needs the column abr_at_target, as paper_experiment gives"
         )

@@ -107,6 +107,16 @@ def test_rows_that_a_panel_cannot_draw_are_named_with_what_they_lack(table, mine
     plt.close(figure)
 
 
+def test_tables_may_be_joined_under_keys_and_then_cut_down(table, mine):
+    joined = pd.concat({"a": table, "b": mine}, names=["family"]).query("policy == 'mine'")
+    (ax,) = mshst.plot_abr(joined).axes
+    assert list(ax.lines[0].get_ydata()) == mine.abr.tolist()[::-1]
+    with pytest.raises(ValueError, match="needs the column abr_at_target"):
+        mshst.plot_abr(joined, panels="target")
+    with pytest.raises(ValueError, match="abr_stderr"):
+        mshst.plot_abr(joined.drop(columns="abr_stderr"))
+
+
 def test_two_results_under_one_name_bring_a_warning_whose_advice_parts_them(mine):
     with pytest.warns(UserWarning, match="share a policy, a family and a δ"):
         mshst.plot_abr(pd.concat([mine, mine]))
