@@ -9,8 +9,9 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.ticker import FuncFormatter, LogLocator
 
-from mshst.plotting import POLICIES, curve
+from mshst.plotting import curve, palette_for
 
+from .canvas import LITERAL
 from .claims import exceeds
 from .report import number
 
@@ -37,15 +38,16 @@ def costs(table: pd.DataFrame) -> Figure:
 def _panels(table: pd.DataFrame, x: str, y: str, ylabel: str) -> Figure:
     """A panel for each problem, with a curve for each test."""
     figure, axes = plt.subplots(table["problem"].nunique(), sharex=True, figsize=(4.4, 4.4))
+    palette = palette_for(table["policy"])
     for ax, (problem, rows) in zip(axes, table.groupby("problem", sort=False)):
         rows, ends = rows.sort_values(x, kind="stable"), {}
         for policy, own in rows.groupby("policy", sort=False):
-            curve(ax, own, x, y, policy)
-            name = policy
+            curve(ax, own, x, y, policy, palette=palette)
+            name = str(policy)
             if "missed" in own and len(missed := own[own["missed"]]):
                 ax.plot(missed[x], missed[y], "x", color="red", ms=7, mew=1.2, zorder=3)
                 name += " (misses δ at ×)"
-            ends[name] = own[y].iloc[-1], POLICIES[policy][0]
+            ends[name] = own[y].iloc[-1], palette[policy][0]
         if "floor" in rows:
             ax.plot(rows[x], rows["floor"], color="0.3", ls=":")
             ends["the floor"] = rows["floor"].iloc[-1], "0.3"
@@ -63,4 +65,4 @@ def _name_ends(ax: Axes, ends: Mapping[str, tuple[float, str]]) -> None:
     place = -np.inf
     for name, (value, colour) in sorted(ends.items(), key=lambda end: end[1]):
         place = max((np.log(value) - low) / (high - low), place + LINE)
-        ax.text(1, place, name, color=colour, size=7, va="center", transform=ax.transAxes)
+        ax.text(1, place, name, color=colour, va="center", transform=ax.transAxes, **LITERAL)

@@ -14,6 +14,7 @@ from PIL import Image
 
 from mshst.plotting import POLICIES
 
+from .parameters import from_root
 from .report import write_csv
 
 DPI = 300  # of the PNG files
@@ -84,6 +85,7 @@ def save(
     `alt` describes the picture for a reader who cannot see it. `finding` says what it shows with
     the default parameters, and appears only in the gallery.
     """
+    path = from_root(path)
     path.parent.mkdir(parents=True, exist_ok=True)
     if table is not None:
         write_csv(table, path.with_suffix(".csv"))

@@ -19,6 +19,11 @@ def at_most(rows: Any, column: str, limit: Any) -> Any:
     return rows[column] - MARGIN * rows[f"{column}_stderr"] <= limit
 
 
+def surely_at_most(rows: Any, column: str, limit: Any) -> Any:
+    """Whether each measurement is below the limit by more than its standard error can explain."""
+    return rows[column] + MARGIN * rows[f"{column}_stderr"] <= limit
+
+
 def exceeds(rows: Any, column: str, limit: Any) -> Any:
     """Whether each measurement is above the limit by more than its standard error allows."""
     return rows[column] - MARGIN * rows[f"{column}_stderr"] > limit

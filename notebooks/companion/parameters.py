@@ -2,7 +2,8 @@
 
 import math
 import os
-from collections.abc import Callable
+import re
+from collections.abc import Callable, Iterable
 from pathlib import Path
 from typing import Any
 
@@ -12,9 +13,17 @@ ROOT = Path(__file__).resolve().parents[2]
 Rule = tuple[str, Callable[[Any], Any]]
 
 
+def from_root(path: str | Path) -> Path:
+    """A path that starts at the root of the checkout, or with ~ at the home folder."""
+    return ROOT / Path(path).expanduser()
+
+
 def _number(what: str, good: Callable[[float], bool], kind: type = float) -> Rule:
     def convert(value: Any) -> Any:
-        if isinstance(value, bool) or not math.isfinite(x := float(value)) or not good(x):
+        x = float(value)
+        if kind is float:
+            x = float(f"{x:.12g}")  # a grid's 9.999999999999999e-06 is meant as 1e-5
+        if isinstance(value, bool) or not math.isfinite(x) or not good(x):
             raise ValueError
         return kind(value if str(value).isdigit() else x)
 
@@ -30,7 +39,7 @@ def _several(rule: Rule, reverse: bool = False) -> Rule:
     def convert(value: Any) -> list[Any]:
         if isinstance(value, str):
             value = value.strip("[]() ").replace(",", " ").split()
-        values = value if isinstance(value, list | tuple) else [value]
+        values = list(value) if isinstance(value, Iterable) else [value]
         if not values:
             raise ValueError
         return sorted(set(map(rule[1], values)), reverse=reverse)
@@ -38,24 +47,43 @@ def _several(rule: Rule, reverse: bool = False) -> Rule:
     return f"one or more values, each {rule[0]}", convert
 
 
-def _optional(rule: Rule) -> Rule:
-    return f"empty, or {rule[0]}", lambda value: [] if value in ("", "[]", []) else rule[1](value)
+def _optional(rule: Rule, empty: Any) -> Rule:
+    def convert(value: Any) -> Any:
+        return empty if str(value) in ("", str(empty)) else rule[1](value)
+
+    return f"{empty}, or {rule[0]}", convert
 
 
 def _choice(*options: str) -> Rule:
     return "one of " + ", ".join(map(repr, options)), lambda v: options[options.index(v.lower())]
 
 
+class _Loader(yaml.SafeLoader):  # type: ignore[misc]
+    """YAML would read 014 as 12, in base 8. This keeps as text any integer that is not decimal."""
+
+    def decimal(self, node: yaml.ScalarNode) -> int | str:
+        is_decimal = re.fullmatch(r"[-+]?(0|[1-9](_?\d)*)", node.value)
+        return int(node.value) if is_decimal else str(node.value)
+
+
+_Loader.add_constructor("tag:yaml.org,2002:int", _Loader.decimal)
+
+
+def read_yaml(text: str | bytes) -> Any:
+    """The value that a piece of YAML spells."""
+    return yaml.load(text, _Loader)
+
+
 def _mapping(value: Any) -> dict[str, Any]:
     try:
-        return dict((yaml.safe_load(value) if isinstance(value, str) else value) or {})
+        return dict((read_yaml(value) if isinstance(value, str) else value) or {})
     except yaml.YAMLError:
         raise ValueError from None
 
 
 _DELTA = _number("a number strictly between 0 and 1", lambda x: 0 < x < 1)
 _EPSILON = _number("a number that is not negative", lambda x: x >= 0)
-_PATH: Rule = "a path, from the root of the checkout", lambda v: v and ROOT / Path(v).expanduser()
+_PATH: Rule = "a path, from the root of the checkout", lambda value: value and from_root(value)
 # Beyond these limits a notebook would run for many hours, or out of memory.
 _SIZE, _TRIALS = _whole(2, 2048), _whole(2, 10**7)
 RULES: dict[str, Rule] = {
@@ -63,7 +91,7 @@ RULES: dict[str, Rule] = {
     "sizes": _several(_SIZE),
     "unclustered_sizes": _several(_SIZE),
     "draw": _whole(0),
-    "tuned_draw": _whole(0),
+    "tuned_draw": _optional(_whole(0), None),
     "unfitted_draw": _whole(0),
     "draws": _whole(2, 10**5),
     "remedy_draws": _whole(2, 10**4),
@@ -78,7 +106,7 @@ RULES: dict[str, Rule] = {
     "delta": _DELTA,
     "deltas": _several(_DELTA, reverse=True),
     "epsilon": _EPSILON,
-    "epsilons": _optional(_several(_number("a positive number", lambda x: x > 0))),
+    "epsilons": _optional(_several(_number("a positive number", lambda x: x > 0)), []),
     "family": _choice("normal", "exponential", "bernoulli", "poisson", "categorical"),
     "decimal": _choice("", ".", ","),
     "encoding": ("the name of an encoding", str.strip),
@@ -88,9 +116,9 @@ RULES: dict[str, Rule] = {
 }
 
 
-def check(variables: dict[str, Any]) -> None:
-    """Convert a notebook's parameters in place."""
-    names = [name for name in RULES if name in variables]
+def check(variables: dict[str, Any], own: str = "") -> None:
+    """Convert in place the parameters that `own` names, or else all that have a rule."""
+    names = own.split() or [name for name in RULES if name in variables]
     for name in names:
         what, convert = RULES[name]
         try:

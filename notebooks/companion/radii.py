@@ -18,8 +18,9 @@ def plans(problem: mshst.Problem, given: Sequence[float] = ()) -> pd.DataFrame:
     `epsilon` is the middle of that range. Past the last range no action splits the hypotheses, and
     the first plan returns. Radii that are `given` replace the list, and have no range.
     """
-    if given or problem.n_hypotheses > MOST_HYPOTHESES:
-        return pd.DataFrame({"epsilon": given or GRID, "epsilon_from": None, "epsilon_to": None})
+    if len(given) or problem.n_hypotheses > MOST_HYPOTHESES:
+        listed = sorted(given) or GRID
+        return pd.DataFrame({"epsilon": listed, "epsilon_from": None, "epsilon_to": None})
 
     # Clusters change only where the radius passes the gap between two neighbouring means.
     gaps = np.diff(np.sort([family.parameters[:, 0] for family in problem.families]))

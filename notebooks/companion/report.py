@@ -11,6 +11,8 @@ from IPython.display import display
 
 from mshst.simulation.results import Estimate
 
+from .parameters import from_root
+
 HEADINGS = {"n_hypotheses": "H", "delta": "δ", "epsilon": "ε", "abr": "ABR", "policy": "test"}
 
 
@@ -81,5 +83,6 @@ def write_csv(table: pd.DataFrame, path: Path, digits: int = 10) -> None:
     def inert(cell: Any) -> Any:
         return f"'{cell}" if isinstance(cell, str) and cell.startswith(tuple("=+-@\t\r")) else cell
 
+    path = from_root(path)
     path.parent.mkdir(parents=True, exist_ok=True)
     table.map(inert).to_csv(path, index=False, float_format=f"%.{digits}g", lineterminator="\n")

@@ -6,6 +6,7 @@ import re
 from decimal import Decimal
 
 import matplotlib.pyplot as plt
+import numpy as np
 import pandas as pd
 import pytest
 from hypothesis import given
@@ -54,6 +55,16 @@ def test_parameters_arrive_as_text_and_leave_as_values():
 def test_a_bad_parameter_is_named(name, value):
     with pytest.raises(ValueError, match=f"parameter {name} must be"):
         parameters.check({name: value})
+
+
+def test_only_the_named_parameters_are_checked():
+    parameters.check(variables := {"seed": "1", "table": 5}, "seed")
+    assert variables == {"seed": 1, "table": 5}
+
+
+def test_a_computed_delta_is_the_one_that_was_meant():
+    parameters.check(variables := {"deltas": np.array([0.1**5, 9.999999999999999e-06, 0.01])})
+    assert variables["deltas"] == [0.01, 1e-5]
 
 
 def test_table_options_arrive_as_a_mapping():

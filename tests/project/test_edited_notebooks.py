@@ -1,0 +1,114 @@
+"""What a reader does in JupyterLab: runs a notebook twice, edits a cell, and runs only some."""
+
+import ast
+import symtable
+
+import nbformat
+import pandas as pd
+import pytest
+
+from checkouts import create, make
+from companion import parameters
+from helpers import ROOT
+
+NOTEBOOKS = sorted(path.stem for path in ROOT.glob("notebooks/[0-9]*.ipynb"))
+
+
+def code_cells(name):
+    cells = nbformat.read(ROOT / f"notebooks/{name}.ipynb", 4).cells
+    return [cell.source for cell in cells if cell.cell_type == "code"]
+
+
+def place_of(cells, text):
+    return next(place for place, source in enumerate(cells) if text in source)
+
+
+def run_cells(parent, name, cells, options=""):
+    """Run these cells in one kernel. Return the folder of the results, and each cell's text."""
+    checkout = create(parent)
+    notebook = nbformat.read(ROOT / f"notebooks/{name}.ipynb", 4)
+    notebook.cells = [nbformat.v4.new_code_cell(source) for source in cells]
+    notebook.cells[0].metadata.tags = ["parameters"]
+    nbformat.write(notebook, checkout / f"notebooks/{name}.ipynb")
+    done = make(checkout, "rerun", f"NB={name}", f"PARAMS={options}")
+    assert done.returncode == 0, done.stdout
+    folder = checkout / "build/rerun" / name
+    executed = nbformat.read(folder / f"{name}.ipynb", 4).cells
+    return folder, [
+        "\n".join(o.get("text") or o.data.get("text/plain", "") for o in cell.outputs)
+        for cell in executed
+        if cell.id != "injected"
+    ]
+
+
+def assigned(source):
+    symbols = symtable.symtable(source, "cell", "exec").get_symbols()
+    return {symbol.get_name() for symbol in symbols if symbol.is_assigned() or symbol.is_imported()}
+
+
+@pytest.mark.parametrize("name", NOTEBOOKS)
+def test_a_notebook_checks_its_own_parameters_and_uses_their_names_for_nothing_else(name):
+    first, imports, *rest = code_cells(name)
+    calls = [node for node in ast.walk(ast.parse(imports)) if isinstance(node, ast.Call)]
+    (check,) = (call for call in calls if ast.unparse(call.func) == "parameters.check")
+    assert set(check.args[1].value.split()) == assigned(first) <= parameters.RULES.keys()
+    assert assigned(first) & assigned("\n".join([imports, *rest])) == set()
+
+
+def test_the_tour_shows_the_same_when_it_is_run_twice(tmp_path):
+    cells = code_cells("00_tour")
+    cells[0] = cells[0].replace("n_hypotheses = 16", "n_hypotheses = 6")
+    _, shown = run_cells(tmp_path, "00_tour", 2 * cells)
+    assert shown[: len(cells)] == shown[len(cells) :]
+    assert "a representative can lose" in shown[-1].lower()
+
+
+def test_a_changed_parameter_needs_only_the_cells_that_use_it(tmp_path):
+    first, imports, *rest = code_cells("01_abr_figure")
+    tests, figure = rest[place_of(rest, "tests = {")], rest[place_of(rest, '"abr_vs_delta"')]
+    small = "\ntrials, n_jobs, deltas = 200, 1, [1e-3, 9.999999999999999e-06]"
+    cells = [first + small, imports, tests, figure, f"{first}{small}\ndraw = 3", tests, figure]
+    cells.append("print(caption, has_paper_points)")
+    folder, shown = run_cells(tmp_path, "01_abr_figure", cells)
+    assert "draw 3" in shown[-1].lower() and shown[-1].endswith("True\n")
+    again = pd.read_csv(folder.parents[1] / "scratch/abr_vs_delta.csv")
+    assert set(again.samples).isdisjoint(pd.read_csv(folder / "abr_vs_delta.csv").samples)
+
+
+def test_the_baselines_take_any_policies(tmp_path):
+    cells = code_cells("06_baselines")
+    cells[place_of(cells, "policies = {")] = """policies = {
+        "certified, 0.3": mshst.CertifiedMultiStage(0.3),
+        "lookahead": mshst.Lookahead(),
+        "unclustered": mshst.MultiStage(0),
+    }"""
+    options = "-p n_hypotheses 4 -p trials 40 -p deltas 0.01 -p delta 0.001 -p n_jobs 1"
+    folder, _ = run_cells(tmp_path, "06_baselines", cells, options)
+    runs, switches, costs, spread = (
+        pd.read_csv(folder / f"{name}.csv")
+        for name in ("baselines", "switches", "switching_cost", "spread")
+    )
+    assert set(runs.policy) == {"certified, 0.3", "lookahead", "unclustered"}
+    assert not switches.duplicated(["problem", "policy"]).any()
+    assert {"certified, 0.3", "lookahead"} <= set(costs.policy)
+    assert not costs.duplicated(["problem", "policy", "switch_cost"]).any()
+    assert set(spread.policy) == {"clustered", "certified, auto"}
+
+
+def test_too_few_trials_call_no_radius_safe(tmp_path):
+    cells = code_cells("03_error_probability")
+    cells = cells[: place_of(cells, "which radii around") + 1]
+    options = "-p sweep_trials 10 -p trials 100 -p draws 2 -p n_jobs 1"
+    _, shown = run_cells(tmp_path, "03_error_probability", cells, options)
+    assert "too few to tell which radii" in shown[-1] and "run only from" not in shown[-1]
+
+
+def test_a_table_whose_actions_run_out_goes_on_with_lookahead(tmp_path):
+    table = tmp_path / "symptoms.csv"
+    table.write_text("illness,cough,fever,rash\ncold,0.9,0.2,0.1\nflu,0.7,0.9,0.1\npox,0.1,0.6,0.9")
+    cells = code_cells("07_your_own_problem")
+    cells = [*cells[: place_of(cells, "def gauge") + 1], "print(test.history)"]
+    options = f"-p table {table} -p family bernoulli -p table_options '{{max_uses: 1}}'"
+    folder, shown = run_cells(tmp_path, "07_your_own_problem", cells, f"{options} -p trials 200")
+    assert pd.read_csv(folder / "own_policies.csv").policy.tolist() == ["lookahead"]
+    assert sorted(action for action, _ in ast.literal_eval(shown[-1])) == [0, 1, 2]
