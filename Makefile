@@ -38,7 +38,7 @@ STAMPS := $(NOTEBOOKS:notebooks/%.ipynb=build/stamps/%.done)
 FIND := find mshst notebooks/companion -type f ! -name '.*' ! -path '*/.*' ! -path '*/__pycache__/*'
 CHECKSUM := build/sources/$(firstword $(shell $(FIND) -exec cksum {} + | LC_ALL=C sort | cksum))
 SOURCES := $(shell $(FIND) -name '*.py' ! -path '* *') $(CHECKSUM) \
-	tools/execute.py tools/gallery.py tools/kernel.py requirements.lock
+	tools/execute.py tools/files.py tools/gallery.py tools/kernel.py requirements.lock
 
 .PHONY: help check figures stamps test install lab rerun html bench clean always
 .DELETE_ON_ERROR:
@@ -66,8 +66,9 @@ test: $(SETTINGS) ## Run ruff, mypy, pytest and nbval
 
 install: $(READY) ## Only set up .venv, from the exact pins (PYTHON=... picks the interpreter)
 
-lab: $(SETTINGS) ## Open the notebooks in JupyterLab
-	$(PY) -m jupyterlab $(LAB_ARGS)
+# Naming the tour as a file would make notebooks/ the root, and break its links to docs/.
+lab: $(SETTINGS) ## Open the tour in JupyterLab
+	$(PY) -m jupyterlab --LabApp.default_url=/lab/tree/notebooks/00_tour.ipynb $(LAB_ARGS)
 
 rerun: $(SETTINGS) ## Run one notebook into build/rerun/: NB=01_abr_figure PARAMS="-p trials 50000"
 	@$(PY) -m tools.execute rerun "$(NB)" $(PARAMS)

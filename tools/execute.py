@@ -8,7 +8,6 @@ import difflib
 import logging
 import os
 import re
-import shutil
 import signal
 import sys
 import tempfile
@@ -22,7 +21,7 @@ import nbformat
 import papermill
 import yaml
 
-from . import gallery, kernel, ledger
+from . import files, gallery, kernel, ledger, summary
 from .terminal import Terminal
 
 NOTEBOOKS, FIGURES, BUILD = Path("notebooks"), Path("figures"), Path("build")
@@ -73,9 +72,11 @@ def parse(words: list[str], notebook: Path) -> dict[str, Any]:
 
 def _mapping(option: str, argument: str) -> dict[str, Any]:
     """The parameters in the text of -y or the file of -f."""
+    from companion.parameters import read_yaml  # only here, as it loads Matplotlib
+
     try:
         text = argument if option == "-y" else Path(argument).expanduser().read_bytes()
-        values = yaml.safe_load(text)
+        values = read_yaml(text)
         if not isinstance(values, dict | None):
             raise ValueError(f"found {values!r}")
     except (OSError, RuntimeError, ValueError, yaml.YAMLError) as error:
@@ -130,6 +131,10 @@ def run(notebook: Path, parameters: dict[str, Any], folder: Path) -> Any:
         raise SystemExit(f"{notebook.stem} failed, and nothing was changed.\n{error}") from None
     finally:
         terminal.close()
+    for cell in executed.cells:
+        if cell.metadata.get("papermill", {}).get("exception"):  # it forgives only sys.exit()
+            cause = "A cell called sys.exit(), so the rest did not run."
+            raise SystemExit(f"{notebook.stem} failed, and nothing was changed.\n{cause}")
     terminal.say(f"  {notebook.stem} done in {time.monotonic() - began:.0f} s")
     return executed
 
@@ -183,16 +188,17 @@ def publish(notebook: Path, scratch: Path) -> None:
     if notebook.read_bytes() != source:
         raise SystemExit(f"{notebook} was edited during the run, and nothing was changed.")
     targets = {
-        path: FIGURES / gallery.place(notebook, path.name) for path in sorted(scratch.iterdir())
+        path: FIGURES / gallery.place(notebook, str(path.relative_to(scratch)))
+        for path in files.under(scratch)
     }
-    (folder := FIGURES / notebook.stem).mkdir(parents=True, exist_ok=True)
-    for stale in set(folder.iterdir()) - set(targets.values()):
-        stale.unlink()
-    written = " ".join(str(path.replace(target)) for path, target in targets.items())
+    written = " ".join(map(str, targets.values()))
     nbformat.write(executed, scratch / "notebook")
-    (scratch / "notebook").replace(notebook)
     (scratch / "rules").write_text(f"{stamp}: {written}\n{written}:\n" if written else "")
-    (scratch / "rules").replace(stamp.with_suffix(".d"))
+    files.place(
+        targets | {scratch / "notebook": notebook, scratch / "rules": stamp.with_suffix(".d")}
+    )
+    for stale in set(files.under(FIGURES / notebook.stem)) - set(targets.values()):
+        stale.unlink()
     stamp.touch()
     if (figure := FIGURES / f"{gallery.PAPERS_FIGURE}.png") in targets.values():
         with closing(Terminal(notebook.stem, BAR_LOCK)) as terminal:
@@ -200,15 +206,17 @@ def publish(notebook: Path, scratch: Path) -> None:
 
 
 def rerun(notebook: Path, words: list[str], scratch: Path) -> None:
-    """Leave the executed notebook, its figures and its claims in one ignored folder."""
+    """Print the results, and leave the executed notebook and its files in one ignored folder."""
     parameters = parse(words, notebook)
     target = destination(parameters.pop("output_dir", BUILD / "rerun" / notebook.stem))
     executed = tidy(run(notebook, parameters, scratch), parameters)
+    for text in summary.results(executed, target):
+        print(f"\n{text}", flush=True)
     nbformat.write(executed, scratch / notebook.name)
     if rows := ledger.read([scratch / notebook.name]):
         (scratch / "claims.md").write_text(ledger.render(rows, "."), "utf-8")
-    shutil.copytree(scratch, target, dirs_exist_ok=True)
-    print(f"The notebook and its figures are in {target}")
+    files.place({path: target / path.relative_to(scratch) for path in files.under(scratch)})
+    print(f"\nThe notebook and its figures are in {target}")
 
 
 def main(command: str, name: str, *words: str) -> None:
@@ -240,3 +248,5 @@ if __name__ == "__main__":
         main(*sys.argv[1:])
     except KeyboardInterrupt:
         raise SystemExit(f"Interrupted {sys.argv[2]}. Its earlier files are whole.") from None
+    except OSError as error:  # such as a full disk under build/
+        raise SystemExit(f"{sys.argv[2]} failed: {error}. Its earlier files are whole.") from None

@@ -1,9 +1,10 @@
 """The folder figures/: where each file goes, and the two pages made from the notebooks."""
 
 import html
+import tempfile
 from pathlib import Path
 
-from . import ledger, links
+from . import files, ledger, links
 
 PAPERS_FIGURE = "abr_vs_delta"
 AT_THE_TOP = PAPERS_FIGURE, "fitted_means"
@@ -25,8 +26,8 @@ def render(notebooks: list[Path]) -> str:
     for path in notebooks:
         parts.append(f"## [{links.title(path)}](../notebooks/{path.name})\n")
         for output in ledger.outputs(path):
-            if files := output.get("metadata", {}).get("files"):
-                picture, *others = (place(path, name) for name in files)
+            if names := output.get("metadata", {}).get("files"):
+                picture, *others = (place(path, name) for name in names)
                 sources = ", ".join(f"[{f.suffix[1:].upper()}]({f.as_posix()})" for f in others)
                 parts.append(f"{output.metadata.finding} ({sources})\n")
                 alt = html.escape(output.metadata["image/png"].alt)
@@ -38,10 +39,10 @@ def write_pages(root: Path) -> None:
     """Replace the gallery and the ledger, each in one step."""
     notebooks = links.in_reading_order(root)
     claims = ledger.render(ledger.read(notebooks), "../notebooks")
-    for name, page in ("README.md", render(notebooks)), ("claims.md", claims):
-        draft = root / "build" / name
-        draft.write_text(page, "utf-8")
-        draft.replace(root / "figures" / name)
+    with tempfile.TemporaryDirectory() as folder:
+        for name, page in ("README.md", render(notebooks)), ("claims.md", claims):
+            Path(folder, name).write_text(page, "utf-8")
+        files.place({path: root / "figures" / path.name for path in Path(folder).iterdir()})
 
 
 if __name__ == "__main__":

@@ -10,6 +10,7 @@ import pytest
 from papermill import cli
 
 from checkouts import add_notebook
+from companion.parameters import check
 from tools import execute
 from tools.terminal import ERASE, Terminal
 
@@ -38,6 +39,13 @@ def test_options_take_precedence_as_in_papermill_itself(notebook):
 def test_a_file_may_be_empty_or_in_the_home_folder(notebook):
     words = ["-f", "~/base.yaml", "-f", "empty.yaml"]
     assert execute.parse(words, notebook) == {"seed": 1, "trials": 9}
+
+
+@pytest.mark.parametrize("option", ["-p seed 014", "-y 'seed: 014'", "-f zero.yaml"])
+def test_a_leading_zero_does_not_make_a_number_octal(notebook, option):
+    Path("zero.yaml").write_text("seed: 014")
+    check(given := execute.parse(shlex.split(option), notebook))
+    assert given == {"seed": 14}
 
 
 @pytest.mark.parametrize(

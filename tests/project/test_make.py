@@ -182,11 +182,13 @@ def test_a_failure_changes_nothing_and_names_its_cause(checkout):
     write = "import os; open(output_dir + '/result.csv', 'w').close()"
     add_notebook(checkout, "00_tiny", write, "raise ValueError('no luck')")
     add_notebook(checkout, "01_dies", write, "os._exit(1)")
+    add_notebook(checkout, "02_exits", write, "import sys; sys.exit()", "print('not reached')")
     before = results(checkout)
-    done = make(checkout, "figures")
+    done = make(checkout, "figures", "--keep-going")
     assert done.returncode != 0 and "Traceback" not in done.stdout
     assert "00_tiny failed, and nothing was changed.\nValueError: no luck" in done.stdout
     assert "01_dies failed, and nothing was changed.\nKernel died" in done.stdout
+    assert "02_exits failed, and nothing was changed.\nA cell called sys.exit()" in done.stdout
     assert results(checkout) == before and is_stale(checkout)
 
 
@@ -222,7 +224,8 @@ def test_rerun_writes_only_to_its_own_folder(checkout, other_machine, tmp_path):
     before = results(checkout)
     (checkout / "base.yaml").write_text("seed: 1\ntrials: 1e4\noutput_dir: ~/x")
     words = "rerun", "NB=00_tiny", "PARAMS=-p seed 5 -f base.yaml"
-    assert make(checkout, *words, **other_machine).returncode == 0
+    printed = make(checkout, *words, **other_machine).stdout
+    assert "twice is 20000" in printed and f"Picture: {tmp_path}/home/x/line.png" in printed
     assert (tmp_path / "home/x/result.csv").read_text() == "10000 5"
     assert "twice is 20000" in (tmp_path / "home/x/00_tiny.ipynb").read_text()
     assert results(checkout) == before and not (checkout / "~").exists()

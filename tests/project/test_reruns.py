@@ -16,14 +16,13 @@ from tools import ledger
 
 
 def rerun(parent, name, parameters):
-    """The folder that `make rerun` writes, and all the text that the notebook shows."""
+    """The folder that `make rerun` writes, and what it prints."""
     checkout = create(parent)
     shutil.copy(ROOT / f"notebooks/{name}.ipynb", checkout / "notebooks")
     done = make(checkout, "rerun", f"NB={name}", f"PARAMS={parameters}")
     assert done.returncode == 0, done.stdout
     folder = checkout / "build/rerun" / name
-    outputs = ledger.outputs(folder / f"{name}.ipynb")
-    return folder, "\n".join(output.get("data", {}).get("text/plain", "") for output in outputs)
+    return folder, done.stdout
 
 
 @pytest.mark.parametrize(
@@ -36,7 +35,9 @@ def rerun(parent, name, parameters):
 def test_the_six_counts_are_those_of_the_runs_draw_and_radius(tmp_path, parameters, draw):
     options = f"{parameters} -p epsilon 0.316 -p trials 1000 -p n_jobs 1"
     folder, shown = rerun(tmp_path, "01_abr_figure", options)
-    assert f"draw {draw} at ε = 0.316, with the paper's H = 16 and δ = 1e-5" in shown
+    setting = f"draw {draw} at ε = 0.316, with the paper's H = 16 and δ = 1e-5"
+    assert setting in shown.replace("\n", " ")
+    assert "Picture: build/rerun/01_abr_figure/abr_vs_delta.png" in shown
 
     means, rng = reference.paper_means(16, draw), np.random.default_rng(0)
     labels, six = reference.cluster(means, 0.316), pd.read_csv(folder / "six_counts.csv")
@@ -53,7 +54,7 @@ def test_the_six_counts_are_those_of_the_runs_draw_and_radius(tmp_path, paramete
 
 def test_the_tours_answer_says_whether_the_papers_test_kept_delta(tmp_path):
     _, shown = rerun(tmp_path, "00_tour", "-p family exponential -p draw 3")
-    assert "so it **misses** δ = 1e-5" in shown
+    assert "so it misses δ = 1e-5" in shown.replace("\n", " ")
     assert "so it keeps δ = 1e-5" in str(ledger.outputs(ROOT / "notebooks/00_tour.ipynb"))
 
 
