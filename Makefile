@@ -67,8 +67,9 @@ test: $(SETTINGS) ## Run ruff, mypy, pytest and nbval
 install: $(READY) ## Only set up .venv, from the exact pins (PYTHON=... picks the interpreter)
 
 # Naming the tour as a file would make notebooks/ the root, and break its links to docs/.
+TOUR := --LabApp.default_url=/lab/tree/notebooks/00_tour.ipynb
 lab: $(SETTINGS) ## Open the tour in JupyterLab
-	$(PY) -m jupyterlab --LabApp.default_url=/lab/tree/notebooks/00_tour.ipynb $(LAB_ARGS)
+	$(PY) -m jupyterlab $(if $(findstring default_url,$(LAB_ARGS)),,$(TOUR)) $(LAB_ARGS)
 
 rerun: $(SETTINGS) ## Run one notebook into build/rerun/: NB=01_abr_figure PARAMS="-p trials 50000"
 	@$(PY) -m tools.execute rerun "$(NB)" $(PARAMS)
