@@ -1,8 +1,11 @@
 # Every target's path is relative, so the checkout may sit in a folder whose name has spaces.
 
-# Use the activated conda environment if it came from environment.yml, and .venv otherwise.
-ifneq ($(and $(CONDA_PREFIX),$(or $(MSHST_CONDA),$(filter mshst,$(CONDA_DEFAULT_ENV)))),)
-PY := "$(CONDA_PREFIX)/bin/python"
+# Use a conda environment that came from environment.yml, and .venv otherwise. Binder ignores that
+# file's name and variables, but names its environment, and the repository that it was built from.
+ACTIVATED := $(if $(or $(MSHST_CONDA),$(filter mshst,$(CONDA_DEFAULT_ENV))),$(CONDA_PREFIX))
+BINDER := $(if $(wildcard $(or $(REPO_DIR),.)/mshst/reference.py),$(KERNEL_PYTHON_PREFIX))
+ifneq ($(ACTIVATED)$(BINDER),)
+PY := "$(or $(ACTIVATED),$(BINDER))/bin/python"
 READY :=
 ifeq ($(origin PYTHON),command line)
 $(error PYTHON= chooses the Python of .venv, but the conda environment is active. Deactivate it first)
@@ -11,6 +14,11 @@ else
 PY := .venv/bin/python
 READY := .venv/.installed
 endif
+
+# The environment may have been installed from another clone, and conda's also sees ~/.local.
+override PYTHONPATH := $(CURDIR):$(CURDIR)/notebooks$(if $(PYTHONPATH),:$(PYTHONPATH))
+export PYTHONPATH
+export PYTHONNOUSERSITE := 1
 
 # Results must not depend on the user's own settings of matplotlib, IPython, Jupyter or Python.
 export MPLCONFIGDIR := $(CURDIR)/build/settings/matplotlib

@@ -1,4 +1,4 @@
-# conda env create -f environment.yml && conda activate mshst
+# PYTHONNOUSERSITE=1 conda env create -f environment.yml && conda activate mshst
 name: mshst
 channels:
   - conda-forge
@@ -18,3 +18,4 @@ dependencies:
       - -e .
 variables:
   MSHST_CONDA: "1"  # tells the Makefile to use this environment, under any name
+  PYTHONNOUSERSITE: "1"  # or else packages in ~/.local would come before the pins

@@ -9,8 +9,9 @@ import nbformat
 
 from helpers import ROOT
 
-# What an enclosing make, pytest or conda would pass down.
+# What an enclosing make, pytest, conda or Binder would pass down.
 INHERITED = "MAKE", "MFLAGS", "CONDA", "MSHST", "PYTEST", "PYTHON", "MPL", "IPYTHON", "JUPYTER"
+INHERITED += "KERNEL_PYTHON_PREFIX", "REPO_DIR"
 CLEAN = {name: value for name, value in os.environ.items() if not name.startswith(INHERITED)}
 CLEAN["PYTHONPATH"] = os.environ.get("PYTHONPATH", "")
 THIS_PYTHON = "READY=", f'PY="{sys.executable}"'

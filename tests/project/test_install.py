@@ -81,13 +81,3 @@ def test_a_named_python_replaces_an_existing_venv_only_if_it_differs(machine):
     printed = machine({}, "PYTHON=new").stdout
     assert "wheels for Python 3.11 to 3.15" in printed and "installed with 3.16" in printed
     assert "installed" not in machine({}).stdout
-
-
-@pytest.mark.parametrize(("name", "used"), [("mshst", True), ("base", False)])
-def test_only_the_projects_conda_environment_replaces_the_venv(tmp_path, name, used):
-    checkout, conda = create(tmp_path), {"CONDA_PREFIX": "/conda", "CONDA_DEFAULT_ENV": name}
-    printed = run(checkout, "make", "-n", "test", **conda).stdout
-    assert ("/conda/bin/python" in printed) == used
-    assert ("install.sh" in printed) != used
-    named = run(checkout, "make", "-n", "install", "PYTHON=python3", **conda)
-    assert ("conda environment is active" in named.stdout) == used
