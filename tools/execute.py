@@ -12,7 +12,7 @@ import signal
 import sys
 import tempfile
 import time
-from contextlib import closing
+from contextlib import closing, suppress
 from pathlib import Path
 from typing import Any
 
@@ -210,13 +210,28 @@ def rerun(notebook: Path, words: list[str], scratch: Path) -> None:
     parameters = parse(words, notebook)
     target = destination(parameters.pop("output_dir", BUILD / "rerun" / notebook.stem))
     executed = tidy(run(notebook, parameters, scratch), parameters)
-    for text in summary.results(executed, target):
-        print(f"\n{text}", flush=True)
     nbformat.write(executed, scratch / notebook.name)
     if rows := ledger.read([scratch / notebook.name]):
         (scratch / "claims.md").write_text(ledger.render(rows, "."), "utf-8")
-    files.place({path: target / path.relative_to(scratch) for path in files.under(scratch)})
-    print(f"\nThe notebook and its figures are in {target}")
+    targets = {path: target / path.relative_to(scratch) for path in files.under(scratch)}
+    earlier = _pictures_of(target / notebook.name)
+    files.place(targets)
+    for stale in earlier - set(targets.values()):
+        stale.unlink(missing_ok=True)
+    with suppress(BrokenPipeError):  # as from `| head`
+        for text in summary.results(executed, target):
+            print(f"\n{text}")
+        print(f"\nThe notebook and its figures are in {target}", flush=True)
+
+
+def _pictures_of(executed: Path) -> set[Path]:
+    """The pictures that an earlier run wrote beside its notebook, with their tables."""
+    try:
+        outputs = ledger.outputs(executed)
+    except (OSError, ValueError):
+        return set()
+    names = (name for output in outputs for name in output.get("metadata", {}).get("files", []))
+    return {executed.with_name(name) for name in names}
 
 
 def main(command: str, name: str, *words: str) -> None:

@@ -22,6 +22,8 @@ def place(targets: dict[Path, Path]) -> None:
     try:
         for source, target in targets.items():
             target.parent.mkdir(parents=True, exist_ok=True)
+            if target.is_dir():
+                raise IsADirectoryError("it is a folder")
             shutil.copyfile(source, drafts[target])
         for target, draft in drafts.items():
             draft.replace(target)

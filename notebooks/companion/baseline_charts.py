@@ -1,6 +1,6 @@
 """Charts of several tests on several problems, with each curve named at its right end."""
 
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 
 import matplotlib.pyplot as plt
 import numpy as np
@@ -16,6 +16,7 @@ from .claims import exceeds
 from .report import number
 
 LINE = 0.075  # the height of a line of text, as a share of a panel's
+PRICED = "lookahead", "Chernoff, tuned"  # they join for the costs, so their looks are not lent
 
 
 def samples(table: pd.DataFrame) -> Figure:
@@ -26,19 +27,24 @@ def samples(table: pd.DataFrame) -> Figure:
     return figure
 
 
-def costs(table: pd.DataFrame) -> Figure:
-    """Each cost over the least at the same price. The bands take that least cost as exact."""
+def costs(table: pd.DataFrame, earlier: Iterable[str] = ()) -> Figure:
+    """Each cost over the least at the same price. The bands take that least cost as exact.
+
+    The `earlier` tests keep the looks that they had in the figure of samples.
+    """
     least = table.groupby(["problem", "switch_cost"])["cost"].transform("min")
     ratios = table.assign(ratio=table["cost"] / least, ratio_stderr=table["cost_stderr"] / least)
-    figure = _panels(ratios, "switch_cost", "ratio", "cost over the cheapest")
+    figure = _panels(ratios, "switch_cost", "ratio", "cost over the cheapest", earlier)
     figure.axes[-1].set_xlabel("price of a switch, in samples")
     return figure
 
 
-def _panels(table: pd.DataFrame, x: str, y: str, ylabel: str) -> Figure:
+def _panels(
+    table: pd.DataFrame, x: str, y: str, ylabel: str, earlier: Iterable[str] = ()
+) -> Figure:
     """A panel for each problem, with a curve for each test."""
     figure, axes = plt.subplots(table["problem"].nunique(), sharex=True, figsize=(4.4, 4.4))
-    palette = palette_for(table["policy"])
+    palette = palette_for([*earlier, *table["policy"], *PRICED])
     for ax, (problem, rows) in zip(axes, table.groupby("problem", sort=False)):
         rows, ends = rows.sort_values(x, kind="stable"), {}
         for policy, own in rows.groupby("policy", sort=False):

@@ -59,14 +59,16 @@ def _choice(*options: str) -> Rule:
 
 
 class _Loader(yaml.SafeLoader):  # type: ignore[misc]
-    """YAML would read 014 as 12, in base 8. This keeps as text any integer that is not decimal."""
+    """Plain YAML would read 014 in base 8, and 1e-3 as text."""
 
-    def decimal(self, node: yaml.ScalarNode) -> int | str:
-        is_decimal = re.fullmatch(r"[-+]?(0|[1-9](_?\d)*)", node.value)
-        return int(node.value) if is_decimal else str(node.value)
+    def integer(self, node: yaml.ScalarNode) -> int:
+        is_decimal = re.fullmatch(r"[-+]?\d+", node.value)
+        return int(node.value) if is_decimal else self.construct_yaml_int(node)
 
 
-_Loader.add_constructor("tag:yaml.org,2002:int", _Loader.decimal)
+_Loader.add_constructor("tag:yaml.org,2002:int", _Loader.integer)
+_Loader.add_implicit_resolver("tag:yaml.org,2002:int", re.compile(r"[-+]?\d+$"), None)
+_Loader.add_implicit_resolver("tag:yaml.org,2002:float", re.compile(r"\d+\.?\d*[eE]-?\d+$"), None)
 
 
 def read_yaml(text: str | bytes) -> Any:

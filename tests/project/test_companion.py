@@ -71,6 +71,8 @@ def test_table_options_arrive_as_a_mapping():
     given = {"table_options": "{costs: cost, actions_in_rows: true}"}
     parameters.check(given)
     assert given == {"table_options": {"costs": "cost", "actions_in_rows": True}}
+    parameters.check(given := {"table_options": "{unlisted: 1e-3, costs: [010, 08, 0x10]}"})
+    assert given["table_options"] == {"unlisted": 0.001, "costs": [10, 8, 16]}
     with pytest.raises(ValueError, match="parameter table_options must be a mapping"):
         parameters.check({"table_options": "costs=cost"})
 

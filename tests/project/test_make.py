@@ -245,6 +245,14 @@ def test_rerun_defaults_to_a_folder_in_build_and_names_a_bad_value(checkout):
     assert not (checkout / "figures").exists()
 
 
+def test_a_rerun_removes_the_earlier_runs_pictures_and_nothing_of_the_users(checkout):
+    assert make(checkout, "rerun", "NB=00_tiny").returncode == 0
+    (folder := checkout / "build/rerun/00_tiny").joinpath("mine.png").touch()
+    add_notebook(checkout, "00_tiny")
+    assert make(checkout, "rerun", "NB=00_tiny").returncode == 0
+    assert [path.name for path in folder.glob("*.p*")] == ["mine.png"]
+
+
 def test_a_run_leaves_a_gallery_and_removes_what_it_no_longer_writes(checkout):
     gallery = (checkout / "figures/README.md").read_text()
     assert "It rises." in gallery and 'src="00_tiny/line.png"' in gallery

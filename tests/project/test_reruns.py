@@ -58,6 +58,18 @@ def test_the_tours_answer_says_whether_the_papers_test_kept_delta(tmp_path):
     assert "so it keeps δ = 1e-5" in str(ledger.outputs(ROOT / "notebooks/00_tour.ipynb"))
 
 
+def test_a_readers_test_has_one_look_in_both_figures_of_the_baselines():
+    runs, costs = (
+        pd.read_csv(ROOT / f"figures/06_baselines/{name}.csv").replace("Chernoff", "mine")
+        for name in ("baselines", "switching_cost")
+    )
+    looks = []
+    for figure in baseline_charts.samples(runs), baseline_charts.costs(costs, runs.policy):
+        plt.close(figure)
+        looks += [text.get_color() for text in figure.axes[0].texts if text.get_text() == "mine"]
+    assert looks[0] == looks[1]
+
+
 def test_a_count_is_crossed_where_its_test_missed_delta():
     runs = pd.read_csv(ROOT / "figures/06_baselines/baselines.csv").assign(error=0.0)
     wrong = runs.eval("problem == 'tight groups' and policy == 'clustered' and delta < 0.001")
