@@ -89,7 +89,7 @@ class AdaptiveTest(LiveTest):
         self._move_to(run)
 
     def may_go_on(self) -> bool:
-        """Also if it stopped exactly at δ, where rounding let releases up to 0f89acc go on."""
+        """Also if it stopped exactly at δ, where rounding let release 0.1.0 go on."""
         if self.action is not None or self.exhausted:
             return not self.exhausted
         stricter = self._delta * (1 - 2 * SLACK)

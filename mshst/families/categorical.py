@@ -105,7 +105,7 @@ class Categorical(Tiltable):
     def _spellings(self) -> dict[str, float]:
         labels = [*self.categories, *self._uninformative]
         spellings = dict(zip(map(_spelling, labels), [*self.codes, *self._uninformative]))
-        # Histories from releases up to 0f89acc hold the label of a column of bytes as "b'red'".
+        # Histories from release 0.1.0 hold the label of a column of bytes as "b'red'".
         return {str(text.encode()): code for text, code in spellings.items()} | spellings
 
     def kl(self, i: Any, j: Any) -> Array:

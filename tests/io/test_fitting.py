@@ -269,7 +269,7 @@ def test_auto_takes_a_few_repeated_whole_numbers_for_grades(values, kind):
     assert type(fit_problem(frame, [0] * half + [1] * half, "auto").families[0]).__name__ == kind
 
 
-# Recorded from release 8ad23cb, with delta=0.05 and seed=1: the actions, observations and decision.
+# Recorded from the first 0.1.0, with delta=0.05 and seed=1: the actions, observations and decision.
 RELEASED_RUNS = [
     (CertifiedMultiStage("auto"), [1] * 8 + [0] * 4, [1, 1, 2, 1, 1, 2, 1, 1, 3, 3, 2, 3], None),
     (PosteriorGreedy(), [1, 1, 0, 1, 0, 0], [1, 1, 3, 1, 2, 3], 1),

@@ -1,4 +1,4 @@
-"""The automatic radii of release 3e531f4. Run on that release, this file writes 3e531f4.json."""
+"""The automatic radii of 1.0.0. Run on its commit, 3e531f4, this file writes the record."""
 
 import json
 from itertools import product
@@ -9,7 +9,7 @@ import numpy as np
 import mshst
 from mshst.tuning import _radii
 
-RECORD = Path(__file__).with_name("3e531f4.json")
+RECORD = Path(__file__).with_name("1_0_0.json")
 
 
 def chosen_radii():

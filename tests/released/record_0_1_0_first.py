@@ -1,4 +1,4 @@
-"""What release 8ad23cb did. Run on that release, this file writes 8ad23cb.json beside itself."""
+"""What the first 0.1.0 did. Run on its commit, 8ad23cb, this file writes the record."""
 
 import inspect
 import json
@@ -11,7 +11,7 @@ from scipy import stats
 
 import mshst
 
-RECORD = Path(__file__).with_name("8ad23cb.json")
+RECORD = Path(__file__).with_name("0_1_0_first.json")
 DELTA, SEED = 0.01, 3
 POLICIES = [
     mshst.MultiStage(0),

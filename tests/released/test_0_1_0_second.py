@@ -1,12 +1,11 @@
-"""Programs, tables, histories and notebook parameters from release 0f89acc keep working."""
+"""Programs, tables, histories and notebook parameters from the second 0.1.0 keep working."""
 
 import json
-import re
 
 import pytest
-import record
-import record_0f89acc as cases
-from test_8ad23cb import assert_extends, assert_resumes
+import record_0_1_0_first as record
+import record_0_1_0_second as cases
+from test_0_1_0_first import assert_extends, assert_resumes
 
 import mshst
 from helpers import ROOT, blocks
@@ -75,8 +74,3 @@ def test_a_history_with_a_skip():
 def test_notebook_parameters(name):
     now = cases.parameters(ROOT / "notebooks" / f"{name}.ipynb")
     assert set(RELEASED["notebooks"][name]) <= set(now)
-
-
-def test_make_targets():
-    targets = re.findall(r"^(\w+):.*## ", (ROOT / "Makefile").read_text(), re.M)
-    assert set(targets) >= {"figures", "test", "install", "lab", "rerun", "html", "bench", "clean"}

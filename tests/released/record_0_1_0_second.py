@@ -1,4 +1,4 @@
-"""What release 0f89acc added. Run on that release, this file writes 0f89acc.json beside itself."""
+"""What the second 0.1.0 added. Run on its commit, 0f89acc, this file writes the record."""
 
 import ast
 import json
@@ -9,12 +9,12 @@ from pathlib import Path
 import numpy as np
 import openpyxl
 import pandas as pd
-import record
-from record import DELTA, SEED
+import record_0_1_0_first as record
+from record_0_1_0_first import DELTA, SEED
 
 import mshst
 
-RECORD = Path(__file__).with_name("0f89acc.json")
+RECORD = Path(__file__).with_name("0_1_0_second.json")
 NOTEBOOKS = sorted(Path(__file__).parents[2].glob("notebooks/[0-9]*.ipynb"))
 STAGED = [
     mshst.MultiStage(0.3, distance="fisher"),

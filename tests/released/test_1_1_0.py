@@ -3,7 +3,7 @@
 import json
 
 import pytest
-import record_ce23ae1 as cases
+import record_1_1_0 as cases
 
 import mshst
 from helpers import any_units

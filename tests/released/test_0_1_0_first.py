@@ -1,10 +1,10 @@
-"""Programs, tables and histories from release 8ad23cb keep working."""
+"""Programs, tables and histories from the first release 0.1.0 keep working."""
 
 import json
 
 import numpy as np
 import pytest
-import record
+import record_0_1_0_first as record
 
 import mshst
 from helpers import start

@@ -1,4 +1,4 @@
-"""Live tests on SciPy's laws in release ce23ae1. Run on that release, this writes ce23ae1.json."""
+"""Live tests on SciPy's laws in 1.1.0. Run on its commit, ce23ae1, this file writes the record."""
 
 import json
 import warnings
@@ -10,7 +10,7 @@ from scipy import stats
 
 import mshst
 
-RECORD, DELTA = Path(__file__).with_name("ce23ae1.json"), 1e-3
+RECORD, DELTA = Path(__file__).with_name("1_1_0.json"), 1e-3
 LAWS = {
     "circle": [
         [stats.vonmises(0.5, m) for m in (0, 2, -2.2, 0.3)],

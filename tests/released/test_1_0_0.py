@@ -1,9 +1,9 @@
-"""Stored histories depend on the automatic radius, so it stays as it was in release 3e531f4."""
+"""Stored histories depend on the automatic radius, so it stays as it was in release 1.0.0."""
 
 import json
 
 import pytest
-import record_3e531f4 as cases
+import record_1_0_0 as cases
 
 RELEASED = json.loads(cases.RECORD.read_text())
 
