@@ -2,6 +2,7 @@
 
 import math
 import warnings
+from contextlib import contextmanager
 
 import numpy as np
 import pytest
@@ -13,11 +14,21 @@ from helpers import assert_agrees
 from mshst import Bernoulli, Categorical, CertifiedMultiStage, MultiStage, Normal, Problem, simulate
 
 THIRD = [[0.999, 0.001, 0], [0.001, 0.5, 0.499], [0, 0.02, 0.98]]
+NEARLY = [[0.9997, 0.0003, 0], [0.0005, 0.43, 0.5695], [1e-9, 0.004, 0.996 - 1e-9]]
+
+# What a case expects: the right value and no warning, or just the warnings with these words.
+RIGHT = []
+LONG_STAGE = ["rare wrong stage leads to a very long one"]
+FEW_TRIALS = ["of the trials carry the estimate of the samples"]
+RULED_OUT = ["one outcome can all but rule out a hypothesis"]
 
 
-def with_warnings(call):
+@contextmanager
+def expecting(words):
     with warnings.catch_warnings(record=True, action="always") as caught:
-        return call(), " ".join(str(warning.message) for warning in caught)
+        yield
+    assert len(caught) == len(words)
+    assert all(any(each in str(warning.message) for warning in caught) for each in words)
 
 
 def ruin(gamma, up, down):
@@ -45,18 +56,33 @@ def test_a_stage_too_long_to_continue_into_brings_a_warning():
         result.by_hypothesis  # noqa: B018
 
 
-@pytest.mark.parametrize("q", [1e-6, 1e-3, 1e-2, 0.1])
-@pytest.mark.parametrize("delta", [0.1, 1e-3, 1e-6])
-def test_samples_after_an_error_are_right_or_flagged(q, delta):
+@pytest.mark.parametrize(
+    ("q", "delta", "of_total", "of_rows"),
+    [
+        (1e-6, 0.1, LONG_STAGE, LONG_STAGE),
+        (1e-6, 1e-3, LONG_STAGE, LONG_STAGE),
+        (1e-6, 1e-6, LONG_STAGE, LONG_STAGE),
+        (1e-3, 0.1, LONG_STAGE + FEW_TRIALS, LONG_STAGE),
+        (1e-3, 1e-3, LONG_STAGE, LONG_STAGE),
+        (1e-3, 1e-6, RIGHT, LONG_STAGE),
+        (1e-2, 0.1, RIGHT, RIGHT),
+        (1e-2, 1e-3, LONG_STAGE, LONG_STAGE),
+        (1e-2, 1e-6, RIGHT, RIGHT),
+        (0.1, 0.1, RIGHT, RIGHT),
+        (0.1, 1e-3, RIGHT, RIGHT),
+        (0.1, 1e-6, RIGHT, RIGHT),
+    ],
+)
+def test_samples_after_an_error_are_right_or_flagged(q, delta, of_total, of_rows):
     problem, samples = slow_after_an_error(q, delta)
-    result, warned = with_warnings(lambda: simulate(problem, CertifiedMultiStage(0), delta, 2000))
-    rows, rows_warned = with_warnings(lambda: result.by_hypothesis)
-    if not warned:
+    with expecting(of_total):
+        result = simulate(problem, CertifiedMultiStage(0), delta, 2000)
+    with expecting(of_rows):
+        rows = result.by_hypothesis
+    if of_total is RIGHT:
         assert_agrees(result.samples, problem.prior @ samples)
-    if not rows_warned:
-        for row, right in zip(rows.itertuples(), samples):
-            assert_agrees((row.samples, row.samples_stderr), right)
-    assert q < 0.1 or not warned + rows_warned
+    for h in (0, 1, 2) if of_rows is RIGHT else (1, 2):  # only hypothesis 0 has the slow stage
+        assert_agrees((rows.samples.iloc[h], rows.samples_stderr.iloc[h]), samples[h])
 
 
 @pytest.mark.parametrize("gap", [1e-3, 1e-5])
@@ -88,24 +114,27 @@ def test_each_wrong_winner_of_gjl_leads_to_its_own_stage():
 @pytest.mark.parametrize("policy", [CertifiedMultiStage(0), mshst.Chernoff()], ids=repr)
 @pytest.mark.parametrize("rare", [1e-6, 0.01])
 @pytest.mark.parametrize(
-    "table",
+    ("table", "warning", "right_rows"),
     [
-        THIRD,
-        [[0.9997, 0.0003, 0], [0.0005, 0.43, 0.5695], [1e-9, 0.004, 0.996 - 1e-9]],
-        [[0.75, 0.25], [1 - 1e-7, 1e-7], [1e-7, 1 - 1e-7]],
+        (THIRD, RULED_OUT, [1, 2]),
+        (NEARLY, RULED_OUT, [0, 1, 2]),  # the warning is only a precaution here
+        ([[0.75, 0.25], [1 - 1e-7, 1e-7], [1e-7, 1 - 1e-7]], RIGHT, [0, 1, 2]),
     ],
     ids=["ruled out", "nearly ruled out", "two outcomes"],
 )
-def test_an_error_past_a_third_hypothesis_is_right_or_flagged(policy, rare, table):
+def test_an_error_past_a_third_hypothesis_is_right_or_flagged(
+    policy, rare, table, warning, right_rows
+):
     problem = Problem([Categorical(table)], prior=[1 - 2 * rare, rare, rare])
     errors = exact.table_test(table, exact.threshold_rule(1e-5))[0]
-    result, warned = with_warnings(lambda: simulate(problem, policy, 1e-5, seed=1))
-    rows, rows_warned = with_warnings(lambda: result.by_hypothesis)
-    if not warned:
+    with expecting(warning):
+        result = simulate(problem, policy, 1e-5, seed=1)
+    with expecting(warning):
+        rows = result.by_hypothesis
+    for h in right_rows:
+        assert_agrees((rows.error.iloc[h], rows.error_stderr.iloc[h]), errors[h])
+    if 0 in right_rows:
         assert_agrees(result.error, problem.prior @ errors)
-    if not rows_warned:
-        for row, right in zip(rows.itertuples(), errors):
-            assert_agrees((row.error, row.error_stderr), right)
     if (table, rare) == (THIRD, 1e-6):
         assert problem.prior @ errors == pytest.approx(9.753e-12, rel=1e-3)
 
