@@ -17,6 +17,7 @@ from ..problem import Problem
 from ..theory import StageTheory, threshold
 from .floor import comparison_work, floor
 from .forecast import forecast_fixed, forecast_sequential
+from .integration import check_integration
 from .report import Audit, Rivalry
 
 
@@ -43,6 +44,7 @@ def audit(problem: Problem, policy: Policy, delta: float, *, max_work: float = M
     0.0063
     """
     delta = check_call(problem, policy, delta)
+    check_integration(problem, policy, max_work, is_audit=True)
     suspects = [
         a for a, f in zip(problem.actions, problem.given_families) if misstates_divergences(f)
     ]

@@ -42,6 +42,6 @@ def _waits(theory: StageTheory, gamma: float) -> Array:
             decisive = evidence >= gamma
             chance = (mass * decisive).sum(axis=1).clip(max=1)
             drift = (mass * np.where(decisive, 0, evidence)).sum(axis=1) / (1 - chance)
-            steady = np.where(drift > 0, gamma / drift, np.inf)
+            steady = np.where(drift > 0, gamma / drift, np.inf).clip(1)  # less only by rounding
             waits.append(np.where(chance > 0, -np.expm1(steady * np.log1p(-chance)) / chance, 0))
     return np.concatenate(waits)

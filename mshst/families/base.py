@@ -49,6 +49,10 @@ class Family(ABC):
     """
 
     def __init__(self, parameters: ArrayLike, mean: ArrayLike | None = None) -> None:
+        # A second call forgets what was derived from the old laws, but not what a subclass assigns.
+        kept = {n for n in vars(self) if isinstance(getattr(type(self), n, None), cached_property)}
+        for name in kept - vars(self).setdefault("_assigned_by_subclass", kept):
+            del vars(self)[name]
         self.parameters = checks.array("parameters", parameters, ndim=2)
         self.row_labels = labels_of(parameters)  # the hypotheses, if they came labelled
         self.sample_means = None if mean is None else checks.array("mean", mean)
@@ -144,9 +148,13 @@ class Family(ABC):
         i, j = np.nonzero(law[:, None] != law)
         return hypotheses[i], hypotheses[j]
 
+    def count_integration_nodes(self) -> int:
+        """How many nodes there are, found without weighing them."""
+        return max(256, DRAWS // len(self)) * len(self)
+
     def integration_nodes(self) -> tuple[Array, Array]:
         """Points and log-weights to integrate with: by default, seeded draws from all the laws."""
-        each = max(256, DRAWS // len(self))
+        each = Family.count_integration_nodes(self) // len(self)
         x = self.draw_rows(np.random.default_rng(0), np.repeat(np.arange(len(self)), each))
         return x, -logsumexp(self.log_density(x), axis=1)
 

@@ -111,6 +111,10 @@ class FromScipy(Family, ReadOnly):
             raise ValueError(f"the draws of hypothesis {truth[finite.argmin()]} overflow a float")
         return samples[:, 0] if self._univariate else samples
 
+    def count_integration_nodes(self) -> int:
+        nodes = self._quadrature() if self._univariate else None
+        return len(nodes[0]) if nodes else super().count_integration_nodes()
+
     def integration_nodes(self) -> tuple[Array, Array]:
         if self._univariate and (nodes := self._quadrature()):
             mass = self.log_density(nodes[0]) + nodes[1][:, None]

@@ -7,6 +7,7 @@ import numpy as np
 from .._support import Array, checks
 from .._support.work import MAX_WORK, affordable
 from ..adaptive import Adaptive
+from ..analysis.integration import check_integration
 from ..policy import Policy, StagePolicy, check_call
 from ..problem import Problem
 from .adaptive import AdaptiveRuns
@@ -87,6 +88,7 @@ class Run:
     ) -> None:
         self.problem, self.policy, self.delta = problem, policy, check_call(problem, policy, delta)
         self.trials, self.seed = checks.whole("trials", trials, 1), checks.whole("seed", seed, 0)
+        check_integration(problem, policy, max_work, is_audit=False)
         for message in (doubts := policy.plan_warnings(problem)):  # before any wait, or refusal
             warnings.warn(message, stacklevel=3)
         forecast = predict(problem, policy, self.delta, max_work)

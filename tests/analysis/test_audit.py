@@ -33,6 +33,14 @@ def test_theorem_1_goes_by_the_nearest_rival():
     assert rows.samples.tolist() == pytest.approx(math.log(3000) / np.array([0.5, 0.5, 2]))
 
 
+@pytest.mark.parametrize("gap", [3, 4, 6, 12])
+def test_far_apart_scipy_laws_are_predicted_about_as_their_closed_forms_are(gap):
+    means, gamma = gap * np.arange(10), math.log(1e5)
+    problem = Problem([mshst.FromScipy(map(stats.norm, means))])
+    theorem_1 = max(1, gamma / (gap**2 / 2))
+    assert theorem_1 - 1e-6 <= audit(problem, CertifiedMultiStage(0), 1e-4).samples < theorem_1 + 1
+
+
 def test_a_drift_that_is_not_positive_voids_the_prediction():
     report = audit(mshst.paper_problem("exponential"), MultiStage(0.1), 1e-5)
     assert report.worst.drift < 0 == report.worst.exponent

@@ -4,9 +4,10 @@ import tracemalloc
 
 import numpy as np
 import pytest
+from scipy import stats
 
 import mshst
-from helpers import POLICIES, Z, assert_agrees
+from helpers import POLICIES, Z, assert_agrees, even_if_flagged
 from mshst import MultiStage, Normal, Problem, simulate
 
 
@@ -52,6 +53,34 @@ def test_absurd_sizes_are_refused_and_max_work_is_what_decides():
     assert len(simulate(pair, MultiStage(0), 0.1, 100, max_work=np.inf).trial_samples) == 100
     with pytest.raises(ValueError, match="larger max_bytes"):
         mshst.PosteriorGreedy(max_bytes=10).start(pair, 0.1)
+
+
+def logistic(count):
+    return mshst.FromScipy(map(stats.logistic, np.random.default_rng(0).normal(0, 50, count)))
+
+
+@pytest.mark.parametrize("policy", POLICIES, ids=repr)
+@pytest.mark.parametrize("call", [simulate, mshst.audit])
+def test_too_much_integration_is_refused_before_any_is_done(call, policy, monkeypatch):
+    problem = Problem([logistic(40), logistic(40)])
+    monkeypatch.setattr(mshst.FromScipy, "integration_nodes", None)
+    with pytest.raises(ValueError, match="Integrating the laws.*larger max_work"):
+        call(problem, policy, 0.01, max_work=1e7)
+
+
+def test_a_thousand_scipy_laws_are_refused_by_default(monkeypatch):
+    problem = Problem([logistic(1000)])
+    monkeypatch.setattr(mshst.FromScipy, "integration_nodes", None)
+    with pytest.raises(ValueError, match="Integrating the laws"):
+        mshst.audit(problem, MultiStage(0), 0.01)
+
+
+@even_if_flagged
+def test_divergences_that_a_simulation_never_needs_are_not_counted():
+    problem = Problem([logistic(60), Normal(1000 * np.arange(60))])
+    assert simulate(problem, MultiStage(0), 0.01, 100, max_work=2e7).samples.value == 1
+    with pytest.raises(ValueError, match="Integrating the laws"):
+        mshst.audit(problem, MultiStage(0), 0.01, max_work=2e7)
 
 
 @pytest.mark.parametrize("policy", POLICIES, ids=repr)
