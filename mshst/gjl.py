@@ -137,6 +137,7 @@ def _distinct_means(problem: Problem, action: int, groups: Array) -> Array:
         one, other = (problem.hypotheses[h] for h in ranked[equal.argmax() :][:2])
         raise ValueError(
             f"GJL needs distinct means, but under action {name} hypotheses {one} and {other} "
-            "have different laws with the same mean"
+            "have different laws with the same mean. If they should be one law, rounding is the "
+            "likely cause, so round the parameters. Otherwise use another policy"
         )
     return known[groups]

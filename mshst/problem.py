@@ -16,7 +16,7 @@ import numpy as np
 
 from ._support import Array, checks
 from ._support.cache import RESULTS, remembered
-from ._support.labels import in_order, labels_of, per_action, row_labels
+from ._support.labels import are_counts_out_of_order, in_order, labels_of, per_action, row_labels
 from ._support.read_only import ReadOnly
 from ._support.work import MAX_WORK, affordable
 from .families.base import Family
@@ -150,6 +150,11 @@ def checked_prior(values: Any, names: tuple[str, ...], known: list[tuple[str, ..
     if keys == indices:  # the hypotheses' own numbers, in order
         fitting.append(indices)
     order = next(iter(fitting or known), names if isinstance(values, Mapping) else None)
+    if order is None and are_counts_out_of_order(values):
+        checks.warn(
+            f"prior is labelled {checks.listed(list(keys or ()))}, but is read by position, as the "
+            "hypotheses have no names. Name them, or pass prior.sort_index()"
+        )
     result = checks.array("prior", in_order("prior", values, order))
     if len(result) != count:
         raise ValueError(f"prior has {len(result)} entries for {count} hypotheses")
@@ -215,10 +220,10 @@ def paper_problem(
         raise ValueError(f"seed is another name for draw, so pass only one: not {seed} and {draw}")
     number = checks.whole("seed", seed, 0) if draw is None else checks.whole("draw", draw, 0)
     law = Normal if family == "normal" else Exponential
-    return PaperProblem([law(means) for means in paper_means(count, number)], max_work=max_work)
+    return PaperProblem(map(law, means_by_action(count, number)), max_work=max_work)
 
 
-def paper_means(count: int, draw: int) -> Array:
+def means_by_action(count: int, draw: int) -> Array:
     """The means of `paper_problem` with this many hypotheses, a row per action."""
     # NumPy promises to keep the raw bits of PCG64, but not what Generator.uniform makes of them.
     means = (np.random.PCG64(draw).random_raw((count, count)) >> 11) * 2.0**-53

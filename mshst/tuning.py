@@ -13,7 +13,7 @@ from ._support import Array
 from ._support.cache import remembered
 from ._support.ties import SLACK
 from .clusters import distances_of
-from .families import Normal
+from .families import Family, Normal
 from .families.tiltable import Tiltable
 from .plan import ClusteredPlan, Contestants, Plan, Stage
 from .problem import PaperProblem, Problem
@@ -24,6 +24,7 @@ SAME_HEIGHT = 1e-6  # clusters that merge at radii this close, relatively, merge
 SEARCH_WORK = 2e9  # operations to spend on all the radii, at actions × H² for each
 FEWEST_RADII, MOST_RADII = 8, 64
 
+ROUNDED_ZERO = 1e-15  # of the largest parameter
 TOO_DEAR = 4.0  # times the samples of the other plan
 # A second plan is too slow to build unasked for more hypotheses than these.
 MOST_WITH_FORMULAS, MOST_WITHOUT = 256, 32
@@ -89,9 +90,9 @@ def rounding_warnings(problem: Problem, policy: Any) -> list[str]:
     epsilon = policy.plan(problem).epsilon
     if np.all(epsilon):
         return []
-    gaps = distances_of(problem, policy.distance).joins[1]
-    units = [[1 if isinstance(f, Normal) else np.abs(f.parameters).max()] for f in problem.families]
-    is_real = gaps > SLACK * (1 if policy.distance == "fisher" else np.array(units))
+    places, gaps = distances_of(problem, policy.distance).joins
+    units = 1 if policy.distance == "fisher" else list(map(_units, problem.families, places))
+    is_real = gaps > SLACK * np.array(units)
     if (is_real.sum(axis=1) >= problem.law_labels.max(axis=1)).all():  # no two laws would merge
         return []
     least, most = 2 * gaps[~is_real].max(), gaps[is_real].min(initial=np.inf) / 2
@@ -103,6 +104,16 @@ def rounding_warnings(problem: Problem, policy: Any) -> list[str]:
         f"{policy!r} tells apart laws whose parameters differ only by rounding. With "
         f"epsilon={radius:g} in place of 0 it is predicted to take {gain:.3g} times fewer samples."
     ]
+
+
+def _units(family: Family, places: Array) -> Array:
+    """What each gap is measured against: the larger parameter of the laws on its two sides."""
+    if isinstance(family, Normal):
+        return np.ones(len(places))
+    sizes = np.abs(family.parameters).max(axis=1)[places.argsort()]
+    if family.parameters.min() <= 0:  # then a tiny one, such as sin(π), may be meant as 0
+        sizes = sizes.clip(ROUNDED_ZERO / SLACK * sizes.max())
+    return np.maximum(sizes, np.roll(sizes, 1))
 
 
 def _gain(problem: Problem, policy: Any, other: Plan) -> float:

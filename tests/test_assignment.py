@@ -250,3 +250,51 @@ def test_a_family_may_assign_what_would_be_worked_out_for_it(kind, name):
 def test_a_family_with_its_own_way_of_pickling_runs_on_workers(policy):
     run = Problem([Laplace([0, 3])]), policy, 0.1, 8200
     assert repr(mshst.simulate(*run, n_jobs=2)) == repr(mshst.simulate(*run))
+
+
+@pytest.mark.parametrize("kind", [bool, "boolean", "category", float])
+def test_counts_that_would_reverse_the_prior_bring_a_warning_whose_advice_mends_it(kind):
+    counts = pd.Series([True] * 9 + [False]).astype(kind).value_counts(normalize=True)
+    laws = [mshst.Bernoulli([0.1, 0.7])]
+    with pytest.warns(UserWarning, match="read by position.*sort_index") as caught:
+        problem = Problem(laws, counts)
+        problem.prior = counts
+    assert [warning.filename for warning in caught] == 2 * [__file__]
+    problem.prior = counts.sort_index()
+    for mended in problem, Problem(laws, counts, hypotheses=sorted(counts.index)):
+        assert mended.prior.tolist() == [0.1, 0.9]
+
+
+def test_counts_of_the_hypotheses_own_indices_are_read_by_label():
+    counts = pd.Series([1] * 9 + [0]).value_counts(normalize=True)
+    assert Problem([mshst.Bernoulli([0.1, 0.7])], counts).prior.tolist() == [0.1, 0.9]
+
+
+class Dice(mshst.Categorical):
+    def __init__(self, odds):
+        super().__init__([[0.1 + x / 3, 0.9 - x / 3] for x in odds])
+
+
+@any_units
+@pytest.mark.parametrize("kind", [Laplace, Dice])
+@pytest.mark.parametrize("later", [[0, 0.9, 2], [0, 1, 1.5, 2.5]])
+def test_a_family_that_is_built_again_forgets_its_integrals(kind, later):
+    def report(family):
+        found = mshst.audit(Problem([family]), mshst.MultiStage(1), 0.01)
+        return found.error_bound, found.samples
+
+    before = report(family := kind([0, 0.1, 2]))
+    family.__init__(later)
+    assert report(family) == report(kind(later)) != before
+
+
+def test_a_family_keeps_what_its_subclass_assigns():
+    class Labelled(Laplace):
+        def __init__(self, centre):
+            self.support_labels = np.arange(len(centre))
+            super().__init__(centre)
+
+    family = Labelled([0, 1])
+    assert family.support_labels.tolist() == [0, 1]
+    family.__init__([0, 1, 2])
+    assert family.support_labels.tolist() == [0, 1, 2]

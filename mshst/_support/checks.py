@@ -1,6 +1,8 @@
 """Argument checks. Each returns the value in a plain form, or raises a ValueError naming it."""
 
+import inspect
 import math
+import warnings
 from collections import Counter
 from collections.abc import Iterable, Mapping
 from contextlib import suppress
@@ -14,6 +16,14 @@ from .read_only import locked
 
 UNIT_SUM = 1.000001e-6  # probabilities must add up to 1 within 1e-6, give or take a float's error
 MOST_LISTED = 20  # names in one list of an error message
+
+
+def warn(message: str) -> None:
+    """Warn the user's own line, however deep in the module we are."""
+    level, frame = 1, inspect.currentframe()
+    while frame and frame.f_globals.get("__name__", "").startswith("mshst."):
+        level, frame = level + 1, frame.f_back
+    warnings.warn(message, stacklevel=level)
 
 
 def _is_no_number(values: Any) -> bool:

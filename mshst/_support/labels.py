@@ -5,6 +5,7 @@ import sys
 import unicodedata
 from collections.abc import Iterable, Mapping
 from contextlib import suppress
+from numbers import Real
 from typing import Any
 
 from .checks import listed
@@ -30,10 +31,20 @@ def is_pandas(value: Any, *kinds: str) -> bool:
     return pandas is not None and isinstance(value, tuple(getattr(pandas, kind) for kind in kinds))
 
 
+def _are_counts(values: Any) -> bool:
+    return is_pandas(values, "Series") and values.name in ("count", "proportion")
+
+
 def _may_be_row_numbers(values: Any) -> bool:
     """Whether an index is of whole numbers, with no name, and not the result of `value_counts`."""
-    counted = is_pandas(values, "Series") and values.name in ("count", "proportion")
-    return values.index.dtype.kind in "iu" and values.index.name is None and not counted
+    return values.index.dtype.kind in "iu" and values.index.name is None and not _are_counts(values)
+
+
+def are_counts_out_of_order(values: Any) -> bool:
+    """Whether True comes before False, or `value_counts` has put a number before a smaller one."""
+    labels = values.index.get_level_values(0).tolist() if _are_counts(values) else []
+    are_numbers = all(isinstance(label, Real) for label in labels)
+    return labels_of(values) == ("True", "False") or (are_numbers and labels != sorted(labels))
 
 
 def labels_of(values: Any) -> tuple[str, ...] | None:

@@ -1,14 +1,13 @@
 """The cells of a table. Each keeps its place in the source, so that an error can point to it."""
 
-import inspect
 import re
-import warnings
 from collections.abc import Iterable, Sequence
 from numbers import Real
 from typing import Any, NamedTuple
 
 import pandas as pd
 
+from .._support.checks import warn
 from .._support.labels import tidy
 
 TOTALS = re.compile(r"(?i)(grand )?totals?|sum|mean|average")
@@ -26,11 +25,7 @@ class Cell(NamedTuple):
         return ValueError(f"row {self.row}, column {self.column}: {cause}")
 
     def warn(self, message: str) -> None:
-        """Warn the caller of `read_problem`, however deep in this package we are."""
-        level, frame = 1, inspect.currentframe()
-        while frame and frame.f_globals.get("__package__") == __package__:
-            level, frame = level + 1, frame.f_back
-        warnings.warn(f"row {self.row}, column {self.column}: {message}", stacklevel=level)
+        warn(f"row {self.row}, column {self.column}: {message}")
 
     @property
     def words(self) -> str:

@@ -4,6 +4,7 @@ import re
 from dataclasses import dataclass, field
 from typing import Any, NamedTuple
 
+from .._support.checks import listed
 from .cells import TOTALS, Cell, Column
 from .laws import Law, family_name
 from .numbers import is_flag, is_words
@@ -15,6 +16,16 @@ _COST_FILLER = r"((test|action|sample|unit|per|of|the|each|in|usd|eur|gbp|chf|do
 _COSTS = re.compile(_COST_FILLER + _COST + _COST_FILLER)
 _RATE = re.compile(r"\b(rate|hazard|lambda|λ)s? ")
 _SPREAD = re.compile(r"\b(variance|sigma|σ²?|s ?d|std|st(d|andard)? ?dev(iation)?)s? ")
+_MEAN = re.compile(r"means? ")
+_IF_A_SPREAD = (
+    "If it is a spread, give the table the columns hypothesis, action, mean and sd, even "
+    "for a single action. An sd is the square root of a variance"
+)
+_ONE_ROW = (
+    "A hypothesis and an action take one row, and a categorical p takes a list in that row, as in "
+    "0.2 0.8. docs/tables.md shows how to make it from a row per outcome"
+)
+_NAME_THEM = "pass family as a mapping of all the actions"
 
 
 class Reading(NamedTuple):
@@ -41,9 +52,8 @@ class Table:
         if (earlier := self.laws.setdefault((hypothesis, action), law).place) is not law.place:
             same_row = earlier.row == law.place.row
             where = f"column {earlier.column}" if same_row else f"row {earlier.row}"
-            raise law.place.error(
-                f"hypothesis {hypothesis} under action {action} is in {where} too"
-            )
+            cause = f"hypothesis {hypothesis} under action {action} is in {where} too"
+            raise law.place.error(f"{cause}. {_ONE_ROW}" if law.family == "categorical" else cause)
 
     def numbers(self) -> list[Cell]:
         """Every cell that should hold a number."""
@@ -84,18 +94,30 @@ def _all_values(column: Column) -> bool:
     return all(is_flag(text) or not is_words(text) for text in column.texts)
 
 
+def _is_spread(heading: Cell) -> bool:
+    return bool(_SPREAD.search(heading.words)) or heading.text == "var"
+
+
 def _question_means(heading: Cell, families: set[str], otherwise: str) -> None:
     """Warn if a column that is read as means is headed as a rate or a spread is."""
     if "exponential" in families and _RATE.search(heading.words):
         remedy = "If it is a rate, give each exponential law 1 / rate instead, and rename it"
-    elif "normal" in families and (_SPREAD.search(heading.words) or heading.text == "var"):
-        remedy = (
-            "If it is a spread, give the table the columns hypothesis, action, mean and sd, even "
-            "for a single action. An sd is the square root of a variance"
-        )
+    elif "normal" in families and _is_spread(heading):
+        remedy = _IF_A_SPREAD
     else:
         return
     heading.warn(f"{heading.text} is read as a mean. {remedy}. If it is a mean, {otherwise}")
+
+
+def _question_other_headings(normal: list[Cell], named: set[str]) -> None:
+    """Warn if only some normal columns say "mean", unless a spread has brought a warning."""
+    means = [heading for heading in normal if _MEAN.search(heading.words)]
+    others = [heading for heading in normal if heading not in means and heading.text not in named]
+    if means and others and not any(map(_is_spread, others)):
+        others[0].warn(
+            f"each of {listed([h.text for h in others])} is read as a mean, like {means[0].text}. "
+            f"{_IF_A_SPREAD}. If it is a sample size, pass ignore=. If it is a mean, {_NAME_THEM}"
+        )
 
 
 def wide(columns: list[Column], reading: Reading, turn: bool) -> Table:
@@ -129,7 +151,7 @@ def wide(columns: list[Column], reading: Reading, turn: bool) -> Table:
         if (kind := family_name(reading.family, action)) != "normal":
             _question_means(column.head, {kind}, "only rename it")
         elif action not in reading.named:
-            _question_means(column.head, {kind}, "pass family as a mapping of all the actions")
+            _question_means(column.head, {kind}, _NAME_THEM)
         for name, cell in zip(names.cells, column.cells):
             law = Law(name, kind)
             if not (reading.unlisted and cell.missing):
@@ -138,6 +160,8 @@ def wide(columns: list[Column], reading: Reading, turn: bool) -> Table:
         settled = prior or reading.prior is not None or column.head.text in reading.named
         if not settled and len(actions) > 1 and may_be_prior(column):
             table.possible_priors.append(column)
+    normal = [c.head for c in actions if family_name(reading.family, c.head.text) == "normal"]
+    _question_other_headings(normal, reading.named)
     return table
 
 
@@ -179,11 +203,13 @@ def _value_column(columns: list[Column], prior: Any) -> Column | None:
 
 def _by_keyword(columns: list[Column]) -> dict[str, Column]:
     named: dict[str, Column] = {}
+    pairs = list(zip(*(c.texts for c in columns if c.key in ("hypothesis", "action"))))
+    remedy = "; to leave it out, ignore=" if len(set(pairs)) == len(pairs) else f". {_ONE_ROW}"
     for column in columns:
         if column.key not in (*KEYWORDS, "value") or column.key in named:
             raise column.head.error(
                 f"{column.key!r} is repeated, or is not one of {', '.join(KEYWORDS)}. "
-                "To say which it is, pass columns=; to leave it out, ignore="
+                f"To say which it is, pass columns={remedy}"
             )
         named[column.key] = column
     return named

@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
-from mshst.problem import paper_means
+from mshst.problem import means_by_action
 
 from .paper import DELTA, FAMILIES, H
 
@@ -19,7 +19,7 @@ def by_formula(draws: range) -> pd.DataFrame:
     Under one action no two hypotheses share a mean, so both tests end after a single stage. GJL
     takes the first action, and the unclustered test the one whose nearest means are farthest apart.
     """
-    means = np.sort([paper_means(H, draw) for draw in draws])  # by draw and action, rising
+    means = np.sort([means_by_action(H, draw) for draw in draws])  # by draw and action, rising
     gamma = math.log(H / DELTA)
     action = np.diff(means).min(axis=-1).argmax(axis=-1)
     table = pd.DataFrame({"draw": draws, "evenly_spaced": action == H})

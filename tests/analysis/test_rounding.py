@@ -10,6 +10,7 @@ from hypothesis import strategies as st
 import mshst
 from helpers import assert_agrees, run_live, sampler
 from mshst import CertifiedMultiStage, MultiStage, Normal, Problem
+from mshst.tuning import rounding_warnings
 
 ANGLES = np.pi / 4 + np.pi / 2 * np.arange(4)
 QPSK = np.array([np.cos(ANGLES), np.sin(ANGLES)])
@@ -94,3 +95,30 @@ def test_no_constellation_is_left_slow_and_unwarned(size, amplitude):
     policy = MultiStage(1e-9 if MultiStage(0).plan_warnings(computed) else 0)
     ours, theirs = (mshst.audit(problem, policy, 1e-5).samples for problem in (computed, typed))
     assert ours <= 4 * theirs
+
+
+@pytest.mark.parametrize("law", [mshst.Exponential, mshst.Poisson])
+@pytest.mark.parametrize("huge", [1e10, 1e12])
+def test_one_huge_mean_does_not_make_the_other_gaps_rounding(law, huge):
+    problem = Problem([law([1, 1.1, huge]), law([1, 50, 51])])
+    assert rounding_warnings(problem, MultiStage(0)) == []
+    assert rounding_warnings(Problem([law([1, 1.1, huge]), law([1, 5, 5])]), MultiStage(0)) == []
+
+
+def test_a_parameter_that_should_be_zero_is_put_down_to_rounding():
+    class Shifted(mshst.Family):
+        def log_density(self, x):
+            return -np.abs(x - self.parameters[:, 0])
+
+        def sample(self, rng, truth):
+            return rng.laplace(self.parameters[truth, 0])
+
+    problem = Problem(Shifted(np.c_[means]) for means in ([0, np.sin(np.pi), 2], [0, 1, 1.1]))
+    assert advised_radius(problem, MultiStage(0)) == 1e-9
+
+
+def test_gjl_names_rounding_and_runs_once_the_means_are_rounded():
+    means = np.array([0.1 + 0.2, 0.3, 2])
+    with pytest.raises(ValueError, match="rounding is the likely cause, so round"):
+        mshst.GJL().start(Problem([Normal(means), Normal([0, 1, 1])]), 0.1)
+    assert mshst.GJL().start(Problem([Normal(means.round(9)), Normal([0, 1, 1])]), 0.1).action == 0

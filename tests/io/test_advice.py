@@ -189,3 +189,12 @@ def test_unlisted_is_advised_only_where_it_fills_the_gap(read):
     with pytest.raises(ValueError, match="needs its mean, here or from unlisted="):
         read(text)
     assert read(text, unlisted=[0, 1]).families[0].mean.tolist() == [1, 0]
+
+
+@pytest.mark.parametrize("options", [{}, {"ignore": "grade"}])
+def test_a_row_per_outcome_is_told_to_make_a_list(options):
+    rows = [(h, "look", grade, 0.5) for h in ("a", "b") for grade in ("low", "high")]
+    table = pd.DataFrame(rows, columns=["hypothesis", "action", "grade", "p"])
+    with pytest.raises(ValueError, match="p takes a list in that row") as refusal:
+        mshst.read_problem(table, "categorical", **options)
+    assert "ignore=" not in str(refusal.value)

@@ -109,3 +109,29 @@ def test_a_variance_that_is_given_as_the_sd_warns(read):
 def test_the_refusal_of_an_exponentials_rate_says_how_to_convert_it(read):
     with pytest.raises(ValueError, match=r"takes mean \(1 / rate\), so rate=0.5"):
         read("hypothesis,action,rate / good,life,0.5 / bad,life,2", "exponential")
+
+
+@pytest.mark.parametrize(
+    ("headings", "doubtful"),
+    [
+        ("MeanMass,SDMass,n", "SDMass, n"),
+        ("flow_mean,flow_var,count", "flow_var, count"),
+        ("Tmean,Mean (V),SE", "SE"),
+        ("n,mean1,mean2", "n"),
+    ],
+)
+def test_a_table_in_which_only_some_headings_say_mean_warns(read, headings, doubtful):
+    lines = f"alloy,{headings} / brass,10,4,12 / bronze,11,5,40"
+    with pytest.warns(UserWarning, match=f"each of {doubtful} is read as a mean") as caught:
+        assert read(lines, "normal").n_actions == 3
+    assert [warning.filename for warning in caught] == [__file__]
+    assert read(lines, dict.fromkeys(headings.split(","), "normal")).n_actions == 3
+    assert read(lines, "normal", ignore=doubtful.split(", ")).n_actions < 3
+
+
+@pytest.mark.parametrize(
+    ("headings", "family"),
+    [("mean_a,mean_b", "normal"), ("meander,depth", "normal"), ("mean_life,wait", "exponential")],
+)
+def test_headings_that_agree_or_are_not_normal_bring_no_warning(read, headings, family):
+    assert read(f"alloy,{headings} / brass,10,4 / bronze,11,5", family).n_actions == 2
