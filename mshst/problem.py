@@ -153,7 +153,7 @@ def checked_prior(values: Any, names: tuple[str, ...], known: list[tuple[str, ..
     if order is None and are_counts_out_of_order(values):
         checks.warn(
             f"prior is labelled {checks.listed(list(keys or ()))}, but is read by position, as the "
-            "hypotheses have no names. Name them, or pass prior.sort_index()"
+            "hypotheses have no names. Name them, or pass a plain list in their order"
         )
     result = checks.array("prior", in_order("prior", values, order))
     if len(result) != count:

@@ -24,7 +24,7 @@ SAME_HEIGHT = 1e-6  # clusters that merge at radii this close, relatively, merge
 SEARCH_WORK = 2e9  # operations to spend on all the radii, at actions × H² for each
 FEWEST_RADII, MOST_RADII = 8, 64
 
-ROUNDED_ZERO = 1e-15  # of the largest parameter
+NO_DIVERGENCE = 1e-13  # numerical integration cannot tell less than this from 0
 TOO_DEAR = 4.0  # times the samples of the other plan
 # A second plan is too slow to build unasked for more hypotheses than these.
 MOST_WITH_FORMULAS, MOST_WITHOUT = 256, 32
@@ -91,8 +91,9 @@ def rounding_warnings(problem: Problem, policy: Any) -> list[str]:
     if np.all(epsilon):
         return []
     places, gaps = distances_of(problem, policy.distance).joins
-    units = 1 if policy.distance == "fisher" else list(map(_units, problem.families, places))
-    is_real = gaps > SLACK * np.array(units)
+    is_real = gaps > SLACK
+    if policy.distance != "fisher":
+        is_real = np.array(list(map(_real_gaps, problem.families, places.argsort(axis=1), gaps)))
     if (is_real.sum(axis=1) >= problem.law_labels.max(axis=1)).all():  # no two laws would merge
         return []
     least, most = 2 * gaps[~is_real].max(), gaps[is_real].min(initial=np.inf) / 2
@@ -106,14 +107,15 @@ def rounding_warnings(problem: Problem, policy: Any) -> list[str]:
     ]
 
 
-def _units(family: Family, places: Array) -> Array:
-    """What each gap is measured against: the larger parameter of the laws on its two sides."""
-    if isinstance(family, Normal):
-        return np.ones(len(places))
-    sizes = np.abs(family.parameters).max(axis=1)[places.argsort()]
-    if family.parameters.min() <= 0:  # then a tiny one, such as sin(π), may be meant as 0
-        sizes = sizes.clip(ROUNDED_ZERO / SLACK * sizes.max())
-    return np.maximum(sizes, np.roll(sizes, 1))
+def _real_gaps(family: Family, order: Array, gaps: Array) -> Array:
+    """Whether each law in this order is more than a rounding error away from the one before."""
+    before, sizes = np.roll(order, 1), np.abs(family.parameters).max(axis=1)
+    unit = 1 if isinstance(family, Normal) else np.maximum(sizes[order], sizes[before])
+    is_real = gaps > SLACK * unit
+    # Two tiny parameters may be scales that differ, or locations such as sin(π) that are both 0.
+    if not isinstance(family, Tiltable) and (tiny := is_real & (gaps < SLACK * sizes.max())).any():
+        is_real[tiny] = family.kl(order[tiny], before[tiny]) > NO_DIVERGENCE
+    return is_real
 
 
 def _gain(problem: Problem, policy: Any, other: Plan) -> float:

@@ -252,15 +252,15 @@ def test_a_family_with_its_own_way_of_pickling_runs_on_workers(policy):
     assert repr(mshst.simulate(*run, n_jobs=2)) == repr(mshst.simulate(*run))
 
 
-@pytest.mark.parametrize("kind", [bool, "boolean", "category", float])
+@pytest.mark.parametrize("kind", [bool, "boolean", "category", float, str])
 def test_counts_that_would_reverse_the_prior_bring_a_warning_whose_advice_mends_it(kind):
     counts = pd.Series([True] * 9 + [False]).astype(kind).value_counts(normalize=True)
     laws = [mshst.Bernoulli([0.1, 0.7])]
-    with pytest.warns(UserWarning, match="read by position.*sort_index") as caught:
+    with pytest.warns(UserWarning, match="read by position.*Name them.*plain list") as caught:
         problem = Problem(laws, counts)
         problem.prior = counts
     assert [warning.filename for warning in caught] == 2 * [__file__]
-    problem.prior = counts.sort_index()
+    problem.prior = counts.tolist()[::-1]
     for mended in problem, Problem(laws, counts, hypotheses=sorted(counts.index)):
         assert mended.prior.tolist() == [0.1, 0.9]
 

@@ -44,7 +44,8 @@ def are_counts_out_of_order(values: Any) -> bool:
     """Whether True comes before False, or `value_counts` has put a number before a smaller one."""
     labels = values.index.get_level_values(0).tolist() if _are_counts(values) else []
     are_numbers = all(isinstance(label, Real) for label in labels)
-    return labels_of(values) == ("True", "False") or (are_numbers and labels != sorted(labels))
+    is_reversed = [key.lower() for key in labels_of(values) or ()] == ["true", "false"]
+    return is_reversed or (are_numbers and labels != sorted(labels))
 
 
 def labels_of(values: Any) -> tuple[str, ...] | None:

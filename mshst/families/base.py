@@ -36,6 +36,11 @@ def label(rows: Array) -> Array:
     return np.array([seen.setdefault(row.tobytes(), len(seen)) for row in rows + 0])  # -0.0 is 0.0
 
 
+def draws_for_each(family: "Family") -> int:
+    """How many draws of each law serve as nodes of integration."""
+    return max(256, DRAWS // len(family))
+
+
 class Family(ABC):
     """One action's law under every hypothesis. Subclass it to add a distribution.
 
@@ -149,13 +154,15 @@ class Family(ABC):
         return hypotheses[i], hypotheses[j]
 
     def count_integration_nodes(self) -> int:
-        """How many nodes there are, found without weighing them."""
-        return max(256, DRAWS // len(self)) * len(self)
+        """How many nodes there are, found without weighing any draws."""
+        if type(self).integration_nodes is not Family.integration_nodes:
+            return len(self.integration_nodes()[0])
+        return draws_for_each(self) * len(self)
 
     def integration_nodes(self) -> tuple[Array, Array]:
         """Points and log-weights to integrate with: by default, seeded draws from all the laws."""
-        each = Family.count_integration_nodes(self) // len(self)
-        x = self.draw_rows(np.random.default_rng(0), np.repeat(np.arange(len(self)), each))
+        truths = np.repeat(np.arange(len(self)), draws_for_each(self))
+        x = self.draw_rows(np.random.default_rng(0), truths)
         return x, -logsumexp(self.log_density(x), axis=1)
 
     @cached_property

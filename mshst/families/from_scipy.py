@@ -13,7 +13,7 @@ from .._support import Array, checks
 from .._support.labels import labels_of
 from .._support.read_only import ReadOnly
 from .._support.ties import SLACK
-from .base import Family
+from .base import Family, draws_for_each
 from .scipy_law import NEGLIGIBLE, ScipyLaw
 
 # Quadrature cuts the line at these quantiles of every law. The ends of the support count too: a
@@ -113,7 +113,7 @@ class FromScipy(Family, ReadOnly):
 
     def count_integration_nodes(self) -> int:
         nodes = self._quadrature() if self._univariate else None
-        return len(nodes[0]) if nodes else super().count_integration_nodes()
+        return len(nodes[0]) if nodes else draws_for_each(self) * len(self)
 
     def integration_nodes(self) -> tuple[Array, Array]:
         if self._univariate and (nodes := self._quadrature()):

@@ -16,7 +16,7 @@ _COST_FILLER = r"((test|action|sample|unit|per|of|the|each|in|usd|eur|gbp|chf|do
 _COSTS = re.compile(_COST_FILLER + _COST + _COST_FILLER)
 _RATE = re.compile(r"\b(rate|hazard|lambda|λ)s? ")
 _SPREAD = re.compile(r"\b(variance|sigma|σ²?|s ?d|std|st(d|andard)? ?dev(iation)?)s? ")
-_MEAN = re.compile(r"means? ")
+_MEAN = re.compile(r"mean(?!der|ing|ou?r)")
 _IF_A_SPREAD = (
     "If it is a spread, give the table the columns hypothesis, action, mean and sd, even "
     "for a single action. An sd is the square root of a variance"
@@ -116,7 +116,7 @@ def _question_other_headings(normal: list[Cell], named: set[str]) -> None:
     if means and others and not any(map(_is_spread, others)):
         others[0].warn(
             f"each of {listed([h.text for h in others])} is read as a mean, like {means[0].text}. "
-            f"{_IF_A_SPREAD}. If it is a sample size, pass ignore=. If it is a mean, {_NAME_THEM}"
+            f"{_IF_A_SPREAD}. If it is a sample size, delete it. If it is a mean, {_NAME_THEM}"
         )
 
 
@@ -204,7 +204,8 @@ def _value_column(columns: list[Column], prior: Any) -> Column | None:
 def _by_keyword(columns: list[Column]) -> dict[str, Column]:
     named: dict[str, Column] = {}
     pairs = list(zip(*(c.texts for c in columns if c.key in ("hypothesis", "action"))))
-    remedy = "; to leave it out, ignore=" if len(set(pairs)) == len(pairs) else f". {_ONE_ROW}"
+    by_outcome = len(set(pairs)) < len(pairs) and all(c.key != "mean" for c in columns)
+    remedy = f". {_ONE_ROW}" if by_outcome else "; to leave it out, ignore="
     for column in columns:
         if column.key not in (*KEYWORDS, "value") or column.key in named:
             raise column.head.error(

@@ -6,6 +6,7 @@ import numpy as np
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
+from scipy import stats
 
 import mshst
 from helpers import assert_agrees, run_live, sampler
@@ -94,10 +95,14 @@ def test_no_constellation_is_left_slow_and_unwarned(size, amplitude):
     computed, typed = (Problem(map(Normal, each)) for each in (means, means.round(9)))
     policy = MultiStage(1e-9 if MultiStage(0).plan_warnings(computed) else 0)
     ours, theirs = (mshst.audit(problem, policy, 1e-5).samples for problem in (computed, typed))
-    assert ours <= 4 * theirs
+    assert ours <= 4 * (theirs + 2)  # the warning's prediction adds a sample for each of two stages
 
 
-@pytest.mark.parametrize("law", [mshst.Exponential, mshst.Poisson])
+def lifetimes(means):
+    return mshst.FromScipy([stats.expon(scale=mean) for mean in means])
+
+
+@pytest.mark.parametrize("law", [mshst.Exponential, mshst.Poisson, lifetimes])
 @pytest.mark.parametrize("huge", [1e10, 1e12])
 def test_one_huge_mean_does_not_make_the_other_gaps_rounding(law, huge):
     problem = Problem([law([1, 1.1, huge]), law([1, 50, 51])])
@@ -105,7 +110,10 @@ def test_one_huge_mean_does_not_make_the_other_gaps_rounding(law, huge):
     assert rounding_warnings(Problem([law([1, 1.1, huge]), law([1, 5, 5])]), MultiStage(0)) == []
 
 
-def test_a_parameter_that_should_be_zero_is_put_down_to_rounding():
+@pytest.mark.parametrize(
+    "zeros", [(0, np.sin(np.pi)), (0, 10.1 + 20.2 - 30.3), (np.sin(np.pi), np.cos(np.pi / 2))]
+)
+def test_a_parameter_that_should_be_zero_is_put_down_to_rounding(zeros):
     class Shifted(mshst.Family):
         def log_density(self, x):
             return -np.abs(x - self.parameters[:, 0])
@@ -113,7 +121,7 @@ def test_a_parameter_that_should_be_zero_is_put_down_to_rounding():
         def sample(self, rng, truth):
             return rng.laplace(self.parameters[truth, 0])
 
-    problem = Problem(Shifted(np.c_[means]) for means in ([0, np.sin(np.pi), 2], [0, 1, 1.1]))
+    problem = Problem(Shifted(np.c_[means]) for means in ([*zeros, 2], [0, 1, 1.1]))
     assert advised_radius(problem, MultiStage(0)) == 1e-9
 
 

@@ -118,6 +118,7 @@ def test_the_refusal_of_an_exponentials_rate_says_how_to_convert_it(read):
         ("flow_mean,flow_var,count", "flow_var, count"),
         ("Tmean,Mean (V),SE", "SE"),
         ("n,mean1,mean2", "n"),
+        ("MEANMASS,SDMASS,N", "SDMASS, N"),
     ],
 )
 def test_a_table_in_which_only_some_headings_say_mean_warns(read, headings, doubtful):

@@ -75,6 +75,32 @@ def test_a_thousand_scipy_laws_are_refused_by_default(monkeypatch):
         mshst.audit(problem, MultiStage(0), 0.01)
 
 
+class Laplace(mshst.Family):
+    def log_density(self, x):
+        return -np.abs(x - self.parameters[:, 0])
+
+    def sample(self, rng, truth):
+        return rng.laplace(self.parameters[truth, 0])
+
+
+def test_the_roots_of_a_clustered_test_are_counted():
+    h = np.arange(64)[:, None]
+    problem = Problem([Laplace(h // 8 * 3 + h / 1000), Laplace(h % 8 * 3 + h / 1000)])
+    with pytest.raises(ValueError, match="Integrating the laws"):
+        simulate(problem, MultiStage(0.5), 0.01, max_work=2e8)
+
+
+def test_a_family_with_few_nodes_of_its_own_is_counted_by_those():
+    class Gridded(Laplace):
+        def integration_nodes(self):
+            return np.linspace(-20, 80, 200)[:, None], np.zeros(200)
+
+    centres, policy = np.arange(60)[:, None], MultiStage(0)
+    assert mshst.audit(Problem([Gridded(centres)]), policy, 0.01, max_work=1e7).samples > 1
+    with pytest.raises(ValueError, match="Integrating the laws"):
+        mshst.audit(Problem([Laplace(centres)]), policy, 0.01, max_work=1e7)
+
+
 @even_if_flagged
 def test_divergences_that_a_simulation_never_needs_are_not_counted():
     problem = Problem([logistic(60), Normal(1000 * np.arange(60))])
