@@ -35,6 +35,14 @@ def test_only_the_projects_conda_environment_replaces_the_venv(tmp_path, env, us
     assert ("conda environment is active" in named.stdout) == used
 
 
+@pytest.mark.parametrize(("state", "used"), [('{"MSHST_CONDA": "1"}', True), ("{}", False)])
+def test_a_variable_left_over_from_another_environment_is_not_believed(tmp_path, state, used):
+    (record := tmp_path / "my env/conda-meta").mkdir(parents=True)
+    (record / "state").write_text(f'{{"env_vars": {state}}}')
+    env = {"CONDA_PREFIX": str(record.parent), "CONDA_DEFAULT_ENV": "work", "MSHST_CONDA": "1"}
+    assert ("install.sh" in run(create(tmp_path), "make", "-n", "test", **env).stdout) != used
+
+
 @pytest.fixture
 def imported(tmp_path):
     """Where a module comes from without make and with it, in an environment like conda's.
