@@ -78,6 +78,16 @@ def sampler(problem, truth, rng):
     return lambda action: problem.families[action].sample(rng, np.array([truth]))[0]
 
 
+class Laplace(mshst.Family):
+    """A user's family with no closed forms. Its parameters are a column of centres."""
+
+    def log_density(self, x):
+        return -np.abs(x - self.parameters[:, 0])
+
+    def sample(self, rng, truth):
+        return rng.laplace(self.parameters[truth, 0])
+
+
 def rare_error_problem():
     return mshst.Problem([mshst.Normal([0, 0.09, 0.35, 3]), mshst.Normal([0, 0.2, 0.4, 0.6])])
 

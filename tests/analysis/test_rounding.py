@@ -9,7 +9,7 @@ from hypothesis import strategies as st
 from scipy import stats
 
 import mshst
-from helpers import assert_agrees, run_live, sampler
+from helpers import Laplace, assert_agrees, run_live, sampler
 from mshst import CertifiedMultiStage, MultiStage, Normal, Problem
 from mshst.tuning import rounding_warnings
 
@@ -114,14 +114,7 @@ def test_one_huge_mean_does_not_make_the_other_gaps_rounding(law, huge):
     "zeros", [(0, np.sin(np.pi)), (0, 10.1 + 20.2 - 30.3), (np.sin(np.pi), np.cos(np.pi / 2))]
 )
 def test_a_parameter_that_should_be_zero_is_put_down_to_rounding(zeros):
-    class Shifted(mshst.Family):
-        def log_density(self, x):
-            return -np.abs(x - self.parameters[:, 0])
-
-        def sample(self, rng, truth):
-            return rng.laplace(self.parameters[truth, 0])
-
-    problem = Problem(Shifted(np.c_[means]) for means in ([*zeros, 2], [0, 1, 1.1]))
+    problem = Problem(Laplace(np.c_[means]) for means in ([*zeros, 2], [0, 1, 1.1]))
     assert advised_radius(problem, MultiStage(0)) == 1e-9
 
 

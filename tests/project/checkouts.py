@@ -49,3 +49,10 @@ def run(folder, *command, **env):
 def make(folder, *words, **env):
     """Run make with the Python of the tests in place of .venv."""
     return run(folder, "make", *words, *THIS_PYTHON, **env)
+
+
+def rerun(checkout, name, parameters):
+    """The folder that `make rerun` writes, and what it prints."""
+    done = make(checkout, "rerun", f"NB={name}", f"PARAMS={parameters}")
+    assert done.returncode == 0, done.stdout
+    return checkout / "build/rerun" / name, done.stdout

@@ -7,7 +7,7 @@ import nbformat
 import pandas as pd
 import pytest
 
-from checkouts import create, make
+from checkouts import create, rerun
 from companion import parameters
 from helpers import ROOT
 
@@ -30,9 +30,7 @@ def run_cells(parent, name, cells, options=""):
     notebook.cells = [nbformat.v4.new_code_cell(source) for source in cells]
     notebook.cells[0].metadata.tags = ["parameters"]
     nbformat.write(notebook, checkout / f"notebooks/{name}.ipynb")
-    done = make(checkout, "rerun", f"NB={name}", f"PARAMS={options}")
-    assert done.returncode == 0, done.stdout
-    folder = checkout / "build/rerun" / name
+    folder, _ = rerun(checkout, name, options)
     executed = nbformat.read(folder / f"{name}.ipynb", 4).cells
     return folder, [
         "\n".join(o.get("text") or o.data.get("text/plain", "") for o in cell.outputs)

@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from checkouts import create, make
+import checkouts
 from companion import baseline_charts, paper
 from companion.report import estimate
 from helpers import ROOT, assert_agrees, mean_of
@@ -16,13 +16,10 @@ from tools import ledger
 
 
 def rerun(parent, name, parameters):
-    """The folder that `make rerun` writes, and what it prints."""
-    checkout = create(parent)
+    """Rerun a stored notebook in a checkout of its own."""
+    checkout = checkouts.create(parent)
     shutil.copy(ROOT / f"notebooks/{name}.ipynb", checkout / "notebooks")
-    done = make(checkout, "rerun", f"NB={name}", f"PARAMS={parameters}")
-    assert done.returncode == 0, done.stdout
-    folder = checkout / "build/rerun" / name
-    return folder, done.stdout
+    return checkouts.rerun(checkout, name, parameters)
 
 
 @pytest.mark.parametrize(

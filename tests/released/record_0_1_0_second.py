@@ -107,10 +107,11 @@ def run_with_a_skip():
 
 
 def parameters(notebook):
-    """The names in a notebook's cell of parameters."""
+    """Each parameter of a notebook, with its default."""
     cells = json.loads(notebook.read_text("utf-8"))["cells"]
     cell = next(c for c in cells if "parameters" in c["metadata"].get("tags", []))
-    return [line.targets[0].id for line in ast.parse("".join(cell["source"])).body]
+    lines = ast.parse("".join(cell["source"])).body
+    return {line.targets[0].id: ast.literal_eval(line.value) for line in lines}
 
 
 if __name__ == "__main__":
@@ -125,6 +126,6 @@ if __name__ == "__main__":
         "plans": {
             name: [record.stages(s.plan(p)) for s in STAGED[:2]] for name, p in planned.items()
         },
-        "notebooks": {path.stem: parameters(path) for path in NOTEBOOKS},
+        "notebooks": {path.stem: list(parameters(path)) for path in NOTEBOOKS},
     }
     RECORD.write_text(json.dumps(found) + "\n")

@@ -1,11 +1,11 @@
 """The interface of 1.2.1. Run from a checkout of its commit, 429ec84, this writes the record."""
 
-import ast
 import json
 import re
 from pathlib import Path
 
 from record_0_1_0_first import signature
+from record_0_1_0_second import parameters
 
 import mshst
 from mshst import reference
@@ -33,14 +33,6 @@ def signatures():
 
 def targets(root):
     return re.findall(r"^(\w+):.*## ", (root / "Makefile").read_text("utf-8"), re.M)
-
-
-def parameters(notebook):
-    """Each parameter of a notebook, with its default."""
-    cells = json.loads(notebook.read_text("utf-8"))["cells"]
-    cell = next(c for c in cells if "parameters" in c["metadata"].get("tags", []))
-    lines = ast.parse("".join(cell["source"])).body
-    return {line.targets[0].id: ast.literal_eval(line.value) for line in lines}
 
 
 if __name__ == "__main__":

@@ -7,7 +7,7 @@ import pytest
 from scipy import stats
 
 import mshst
-from helpers import POLICIES, Z, assert_agrees, even_if_flagged
+from helpers import POLICIES, Laplace, Z, assert_agrees, even_if_flagged
 from mshst import MultiStage, Normal, Problem, simulate
 
 
@@ -73,14 +73,6 @@ def test_a_thousand_scipy_laws_are_refused_by_default(monkeypatch):
     monkeypatch.setattr(mshst.FromScipy, "integration_nodes", None)
     with pytest.raises(ValueError, match="Integrating the laws"):
         mshst.audit(problem, MultiStage(0), 0.01)
-
-
-class Laplace(mshst.Family):
-    def log_density(self, x):
-        return -np.abs(x - self.parameters[:, 0])
-
-    def sample(self, rng, truth):
-        return rng.laplace(self.parameters[truth, 0])
 
 
 def test_the_roots_of_a_clustered_test_are_counted():
