@@ -1,47 +1,30 @@
-"""The work of numerical integration. The count errs low, to refuse nothing that ends in time."""
+"""A low count of the work of numerical integration, to refuse the rare call that would take hours.
 
-import numpy as np
+The count itself draws nothing and integrates nothing.
+"""
 
 from .._support.work import affordable
-from ..families import Family, FromScipy
+from ..adaptive.base import Bayesian
+from ..families import Family
 from ..families.tiltable import Tiltable
+from ..multistage import Clustered
 from ..policy import Policy, StagePolicy
 from ..problem import Problem
 
-# Operations at one node: for a law's mass, and for a pair's divergence, wait and Lundberg root.
-MASS, SCIPY_MASS, DIVERGENCE, WAIT, ROOT = 2, 8, 0.35, 0.6, 20
-TASK = "Integrating the laws numerically"
+MASS, DIVERGENCE = 4, 0.35  # operations at one node: for a law's mass, and for a pair's divergence
 
 
 def check_integration(problem: Problem, policy: Policy, max_work: float, is_audit: bool) -> None:
     """Refuse a simulation or an audit whose integrals alone would take too long."""
-    families = problem.given_families
-    if all(isinstance(family, Tiltable) for family in families):
-        return
-    nodes, masses, divergences = np.transpose([_work(family, is_audit) for family in families])
-    uses = np.array([sum(other is family for other in families) for family in families])
-    work, divergences = np.sum(masses / uses), divergences / uses  # a family is integrated once
-    if isinstance(policy, StagePolicy):
-        needs_all = is_audit or getattr(policy, "distance", None) == "fisher"
-        if is_audit and not policy.fixed_sample_size:  # each pair meets under some action
-            work += WAIT * problem.n_hypotheses**2 * nodes.min()
-        least = divergences.sum() if needs_all else divergences.min()
-        affordable(TASK, work + least, max_work)  # before the plan, which needs the masses
-        if not needs_all:
-            divergences = divergences[list({stage.action for stage in policy.plan(problem)})]
-        if not policy.fixed_sample_size:
-            for theory in policy.stages(problem).values():
-                work += ROOT * np.sum(~theory.is_exact) * nodes[theory.stage.action]
-    affordable(TASK, work + divergences.sum(), max_work)
-
-
-def _work(family: Family, is_audit: bool) -> tuple[int, int, float]:
-    """A family's nodes, and the operations for its masses and for its divergences."""
-    if isinstance(family, Tiltable):
-        return 0, 0, 0.0
-    count, nodes, rng = len(family), family.count_integration_nodes(), np.random.default_rng(0)
-    with np.errstate(all="ignore"):  # a divergence takes only the nodes that a law can give
-        log_f = family.log_density(family.draw_rows(rng, rng.integers(count, size=100)))
-    overlap = np.isfinite(log_f).mean() if is_audit or type(family).kl is Family.kl else 0
-    mass = SCIPY_MASS if isinstance(family, FromScipy) else MASS
-    return nodes, mass * count * nodes, DIVERGENCE * overlap * count**2 * nodes
+    masses, pairs = [], []
+    for family in {id(family): family for family in problem.given_families}.values():
+        nodes = 0 if isinstance(family, Tiltable) else family.count_integration_nodes()
+        masses.append(MASS * len(family) * nodes)
+        # An audit checks a family's own kl, and a Bayesian policy needs another divergence.
+        is_integrated = is_audit or isinstance(policy, Bayesian) or type(family).kl is Family.kl
+        pairs.append(masses[-1] + DIVERGENCE * len(family) ** 2 * nodes if is_integrated else 0)
+    may_use_one_action = isinstance(policy, StagePolicy) and not is_audit
+    work = min(pairs) if may_use_one_action else sum(pairs)
+    if isinstance(policy, Clustered):  # its plan needs the support of every law
+        work = max(work, sum(masses))
+    affordable("Integrating the laws numerically", work, max_work)

@@ -154,10 +154,9 @@ class Family(ABC):
         return hypotheses[i], hypotheses[j]
 
     def count_integration_nodes(self) -> int:
-        """How many nodes there are, found without weighing any draws."""
-        if type(self).integration_nodes is not Family.integration_nodes:
-            return len(self.integration_nodes()[0])
-        return draws_for_each(self) * len(self)
+        """Roughly how many nodes there are, found without making them; 0 if that is unknown."""
+        has_own = type(self).integration_nodes is not Family.integration_nodes
+        return 0 if has_own else draws_for_each(self) * len(self)
 
     def integration_nodes(self) -> tuple[Array, Array]:
         """Points and log-weights to integrate with: by default, seeded draws from all the laws."""

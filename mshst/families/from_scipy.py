@@ -112,8 +112,10 @@ class FromScipy(Family, ReadOnly):
         return samples[:, 0] if self._univariate else samples
 
     def count_integration_nodes(self) -> int:
-        nodes = self._quadrature() if self._univariate else None
-        return len(nodes[0]) if nodes else draws_for_each(self) * len(self)
+        if not self._univariate:
+            return draws_for_each(self) * len(self)
+        cells = (len(LEVELS) - 2) * len(np.unique(self.law_labels))
+        return 0 if self._laws[0].discrete else POINTS_A_CELL * cells
 
     def integration_nodes(self) -> tuple[Array, Array]:
         if self._univariate and (nodes := self._quadrature()):

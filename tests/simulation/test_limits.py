@@ -9,6 +9,8 @@ from scipy import stats
 import mshst
 from helpers import POLICIES, Laplace, Z, assert_agrees, even_if_flagged
 from mshst import MultiStage, Normal, Problem, simulate
+from mshst._support.work import MAX_WORK
+from mshst.analysis.integration import check_integration
 
 
 @pytest.mark.parametrize(("family", "sd"), [(Normal, 1), (mshst.Exponential, 0.5)])
@@ -75,22 +77,57 @@ def test_a_thousand_scipy_laws_are_refused_by_default(monkeypatch):
         mshst.audit(problem, MultiStage(0), 0.01)
 
 
-def test_the_roots_of_a_clustered_test_are_counted():
-    h = np.arange(64)[:, None]
-    problem = Problem([Laplace(h // 8 * 3 + h / 1000), Laplace(h % 8 * 3 + h / 1000)])
-    with pytest.raises(ValueError, match="Integrating the laws"):
-        simulate(problem, MultiStage(0.5), 0.01, max_work=2e8)
+class OwnDivergence(Laplace):
+    def kl(self, i, j):
+        gap = np.abs(self.parameters[i, 0] - self.parameters[j, 0])
+        return gap + np.expm1(-gap)
 
 
-def test_a_family_with_few_nodes_of_its_own_is_counted_by_those():
+def laplace(count, kind=Laplace):
+    return kind(np.arange(count)[:, None])
+
+
+def is_refused(families, policy, is_audit=False):
+    try:
+        check_integration(Problem(families), policy, MAX_WORK, is_audit)
+    except ValueError:
+        return True
+    return False
+
+
+@pytest.mark.parametrize("policy", POLICIES, ids=repr)
+def test_a_familys_own_divergence_spares_only_the_policies_that_then_integrate_nothing(policy):
+    families = [laplace(2000, OwnDivergence) for _ in range(50)]  # with 8 GB of masses each
+    assert is_refused(families, policy) != isinstance(policy, mshst.GJL | mshst.Chernoff)
+    assert is_refused(families[:1], policy, is_audit=True)
+
+
+def test_a_family_is_counted_once_however_many_actions_share_it():
+    assert not is_refused([laplace(500)] * 20, mshst.Chernoff())
+    assert is_refused([laplace(500) for _ in range(20)], mshst.Chernoff())
+
+
+def test_many_laws_on_few_nodes_are_not_refused():
     class Gridded(Laplace):
         def integration_nodes(self):
-            return np.linspace(-20, 80, 200)[:, None], np.zeros(200)
+            return np.linspace(-20, 1220, 5000)[:, None], np.zeros(5000)
 
-    centres, policy = np.arange(60)[:, None], MultiStage(0)
-    assert mshst.audit(Problem([Gridded(centres)]), policy, 0.01, max_work=1e7).samples > 1
+    coins = mshst.FromScipy(map(stats.bernoulli, np.linspace(0.1, 0.9, 1200)))
+    repeated = mshst.FromScipy([stats.logistic(0), stats.logistic(1)] * 600)
+    assert not is_refused([laplace(1200, Gridded), coins, repeated], MultiStage(0), is_audit=True)
+    assert is_refused([laplace(1200)], MultiStage(0), is_audit=True)
+
+
+@pytest.mark.parametrize("policy", POLICIES, ids=repr)
+def test_the_count_draws_nothing_and_integrates_nothing(policy, monkeypatch):
+    problem = Problem([logistic(4), laplace(4)])
+    for kind in mshst.FromScipy, Laplace:
+        monkeypatch.setattr(kind, "sample", None)
+        monkeypatch.setattr(kind, "log_density", None)
+    monkeypatch.setattr(mshst.FromScipy, "_quadrature", None)
+    check_integration(problem, policy, MAX_WORK, is_audit=False)
     with pytest.raises(ValueError, match="Integrating the laws"):
-        mshst.audit(Problem([Laplace(centres)]), policy, 0.01, max_work=1e7)
+        check_integration(problem, policy, 1e5, is_audit=True)
 
 
 @even_if_flagged
