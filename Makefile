@@ -1,10 +1,8 @@
 # Every target's path is relative, so the checkout may sit in a folder whose name has spaces.
 
 # Use a conda environment that came from environment.yml, and .venv otherwise.
-# Conda leaves MSHST_CONDA set on a switch to another environment, whose own record then lacks it.
-RECORD := "$(CONDA_PREFIX)/conda-meta"
-MARKED := $(and $(MSHST_CONDA),$(shell { [ ! -d $(RECORD) ] || grep -qs MSHST_CONDA $(RECORD)/state; } && echo 1))
-ACTIVATED := $(if $(or $(MARKED),$(filter mshst,$(CONDA_DEFAULT_ENV))),$(CONDA_PREFIX))
+# Only its own record tells: any environment may be named mshst, and variables outlive a switch.
+ACTIVATED := $(if $(shell grep -s MSHST_CONDA "$(CONDA_PREFIX)/conda-meta/state"),$(CONDA_PREFIX))
 # Binder ignores the file's name and variables, but names its environment and its repository.
 BINDER := $(if $(wildcard $(or $(REPO_DIR),.)/mshst/reference.py),$(KERNEL_PYTHON_PREFIX))
 ifneq ($(ACTIVATED)$(BINDER),)

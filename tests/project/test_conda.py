@@ -12,35 +12,39 @@ from checkouts import create, run
 WHERE = """
 where: ; @cd / && $(PY) -c 'import {0}; print({0}.__file__)'
 """
-ACTIVE = {"CONDA_PREFIX": "/conda", "CONDA_DEFAULT_ENV": "mshst"}
-BINDER = {"CONDA_DEFAULT_ENV": "notebook", "KERNEL_PYTHON_PREFIX": "/conda"}
+OURS = '{"env_vars": {"MSHST_CONDA": "1"}}'
+
+
+def activated(prefix, state=OURS):
+    """The variables of an active environment, for which conda has recorded this state."""
+    (prefix / "conda-meta").mkdir(parents=True)
+    if state:
+        (prefix / "conda-meta/state").write_text(state)
+    return {"CONDA_PREFIX": str(prefix)}
 
 
 @pytest.mark.parametrize(
-    ("env", "used"),
+    ("state", "env", "used"),
     [
-        (ACTIVE, True),
-        (ACTIVE | {"CONDA_DEFAULT_ENV": "base"}, False),
-        (ACTIVE | {"CONDA_DEFAULT_ENV": "mine", "MSHST_CONDA": "1"}, True),
-        (BINDER | {"REPO_DIR": "."}, True),
-        (BINDER | {"REPO_DIR": "/another/project"}, False),
+        (OURS, {"CONDA_DEFAULT_ENV": "mshst", "MSHST_CONDA": "1"}, True),
+        (OURS, {"CONDA_DEFAULT_ENV": "mine", "MSHST_CONDA": "1"}, True),
+        ("", {"CONDA_DEFAULT_ENV": "mshst"}, False),  # from conda create -n mshst python
+        ('{"env_vars": {}}', {"CONDA_DEFAULT_ENV": "mshst", "MSHST_CONDA": "1"}, False),
+        ("", {"CONDA_DEFAULT_ENV": "work", "MSHST_CONDA": "1"}, False),  # left over from ours
+        ("", {"REPO_DIR": "."}, True),  # Binder
+        ("", {"REPO_DIR": "/another/project"}, False),
     ],
 )
-def test_only_the_projects_conda_environment_replaces_the_venv(tmp_path, env, used):
-    checkout = create(tmp_path)
+def test_only_the_projects_conda_environment_replaces_the_venv(tmp_path, state, env, used):
+    checkout, prefix = create(tmp_path), tmp_path / "my env"
+    env = env | activated(prefix, state)
+    if "REPO_DIR" in env:
+        env["KERNEL_PYTHON_PREFIX"] = str(prefix)
     printed = run(checkout, "make", "-n", "test", **env).stdout
-    assert ('"/conda/bin/python"' in printed) == used
+    assert (f'"{prefix}/bin/python"' in printed) == used
     assert ("install.sh" in printed) != used
     named = run(checkout, "make", "-n", "install", "PYTHON=python3", **env)
     assert ("conda environment is active" in named.stdout) == used
-
-
-@pytest.mark.parametrize(("state", "used"), [('{"MSHST_CONDA": "1"}', True), ("{}", False)])
-def test_a_variable_left_over_from_another_environment_is_not_believed(tmp_path, state, used):
-    (record := tmp_path / "my env/conda-meta").mkdir(parents=True)
-    (record / "state").write_text(f'{{"env_vars": {state}}}')
-    env = {"CONDA_PREFIX": str(record.parent), "CONDA_DEFAULT_ENV": "work", "MSHST_CONDA": "1"}
-    assert ("install.sh" in run(create(tmp_path), "make", "-n", "test", **env).stdout) != used
 
 
 @pytest.fixture
@@ -53,7 +57,7 @@ def imported(tmp_path):
     venv = sys.executable, "-m", "venv", "--without-pip", "--system-site-packages", prefix
     subprocess.run(venv, check=True)
     packages = Path("lib/python{}.{}/site-packages".format(*sys.version_info))
-    env = ACTIVE | {"CONDA_PREFIX": str(prefix), "PYTHONPATH": ""}
+    env = activated(prefix) | {"PYTHONPATH": ""}
     env["PYTHONUSERBASE"] = str(tmp_path / "local")
     files = {
         checkout / "mshst/__init__.py": "",
