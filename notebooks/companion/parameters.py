@@ -66,9 +66,10 @@ class _Loader(yaml.SafeLoader):  # type: ignore[misc]
         return int(node.value) if is_decimal else self.construct_yaml_int(node)
 
 
+_FLOAT = re.compile(r"[-+]?(\d+\.?\d*|\.\d+)([eE][-+]?\d+)?$")
 _Loader.add_constructor("tag:yaml.org,2002:int", _Loader.integer)
 _Loader.add_implicit_resolver("tag:yaml.org,2002:int", re.compile(r"[-+]?\d+$"), None)
-_Loader.add_implicit_resolver("tag:yaml.org,2002:float", re.compile(r"\d+\.?\d*[eE]-?\d+$"), None)
+_Loader.add_implicit_resolver("tag:yaml.org,2002:float", _FLOAT, None)
 
 
 def read_yaml(text: str | bytes) -> Any:

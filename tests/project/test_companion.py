@@ -73,6 +73,11 @@ def test_table_options_arrive_as_a_mapping():
     assert given == {"table_options": {"costs": "cost", "actions_in_rows": True}}
     parameters.check(given := {"table_options": "{unlisted: 1e-3, costs: [010, 08, 0x10]}"})
     assert given["table_options"] == {"unlisted": 0.001, "costs": [10, 8, 16]}
+
+
+@pytest.mark.parametrize("text", ["-1e-3", "1e+12", "+2.5E3", "-.5", ".5e1", "1.e-05"])
+def test_yaml_reads_a_number_as_python_does(text):
+    assert parameters.read_yaml(f"{{a: {text}, b: {text}x}}") == {"a": float(text), "b": f"{text}x"}
     with pytest.raises(ValueError, match="parameter table_options must be a mapping"):
         parameters.check({"table_options": "costs=cost"})
 
