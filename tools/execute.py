@@ -197,41 +197,37 @@ def publish(notebook: Path, scratch: Path) -> None:
     files.place(
         targets | {scratch / "notebook": notebook, scratch / "rules": stamp.with_suffix(".d")}
     )
-    for stale in set(files.under(FIGURES / notebook.stem)) - set(targets.values()):
-        stale.unlink()
+    record = stamp.with_suffix(".txt")
+    report = files.remove_stale(FIGURES / notebook.stem, targets.values(), record)
     stamp.touch()
     if (figure := FIGURES / f"{gallery.PAPERS_FIGURE}.png") in targets.values():
-        with closing(Terminal(notebook.stem, BAR_LOCK)) as terminal:
-            terminal.say(f"  The paper's figure is ready: {figure}")
+        report.append(f"  The paper's figure is ready: {figure}")
+    with closing(Terminal(notebook.stem, BAR_LOCK)) as terminal:
+        for line in report:
+            terminal.say(line)
 
 
 def rerun(notebook: Path, words: list[str], scratch: Path) -> None:
     """Print the results, and leave the executed notebook and its files in one ignored folder."""
     parameters = parse(words, notebook)
-    target = destination(parameters.pop("output_dir", BUILD / "rerun" / notebook.stem))
+    default = BUILD / "rerun" / notebook.stem
+    target = destination(parameters.pop("output_dir", default))
     executed = tidy(run(notebook, parameters, scratch), parameters)
     nbformat.write(executed, scratch / notebook.name)
     if rows := ledger.read([scratch / notebook.name]):
         (scratch / "claims.md").write_text(ledger.render(rows, "."), "utf-8")
     targets = {path: target / path.relative_to(scratch) for path in files.under(scratch)}
-    earlier = _pictures_of(target / notebook.name)
-    files.place(targets)
-    for stale in earlier - set(targets.values()):
-        stale.unlink(missing_ok=True)
+    table = Path(str(parameters.get("table"))).expanduser().resolve()
+    if table in map(Path.resolve, targets.values()):
+        raise SystemExit(f"The results would replace {table}. Choose another output_dir.")
+    files.deliver(targets)
+    if target == default and not target.is_symlink():  # any other folder is the user's
+        for line in files.remove_stale(target, targets.values(), target.with_suffix(".txt")):
+            print(line, file=sys.stderr)
     with suppress(BrokenPipeError):  # as from `| head`
         for text in summary.results(executed, target):
             print(f"\n{text}")
         print(f"\nThe notebook and its figures are in {target}", flush=True)
-
-
-def _pictures_of(executed: Path) -> set[Path]:
-    """The pictures that an earlier run wrote beside its notebook, with their tables."""
-    try:
-        outputs = ledger.outputs(executed)
-    except (OSError, ValueError):
-        return set()
-    names = (name for output in outputs for name in output.get("metadata", {}).get("files", []))
-    return {executed.with_name(name) for name in names}
 
 
 def main(command: str, name: str, *words: str) -> None:

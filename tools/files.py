@@ -1,7 +1,8 @@
-"""Putting a run's files in their places, so that a failure leaves the earlier ones whole."""
+"""Putting a run's files in their places, so that no earlier file is lost by accident."""
 
 import os
 import shutil
+from collections.abc import Iterable
 from contextlib import suppress
 from pathlib import Path
 
@@ -36,3 +37,32 @@ def place(targets: dict[Path, Path]) -> None:
         for draft in drafts.values():
             with suppress(OSError):
                 draft.unlink()
+
+
+def deliver(targets: dict[Path, Path]) -> None:
+    """Place files among a user's own: refuse a read-only target, and write through a link."""
+    links = {}
+    for source, target in targets.items():
+        if target.exists() and not (os.access(target, os.W_OK) and target.stat().st_mode & 0o222):
+            raise SystemExit(f"Could not write {target}: it is read-only. Nothing was changed.")
+        if target.is_symlink() or (target.is_file() and target.stat().st_nlink > 1):
+            links[source] = target
+    for source, target in links.items():
+        shutil.copyfile(source, target)
+    place({source: target for source, target in targets.items() if source not in links})
+
+
+def remove_stale(folder: Path, written: Iterable[Path], record: Path) -> list[str]:
+    """Remove what the last run wrote in a folder and this one did not, and name any other file.
+
+    The `record` keeps the names from one run to the next. A file that is newer has been edited.
+    """
+    earlier = record.read_text("utf-8").splitlines() if record.exists() else []
+    names, report = [path.name for path in written if path.parent == folder], []
+    for path in sorted(folder.glob("[!.]*")):
+        if path.is_file() and path.name not in names:
+            if is_stale := path.name in earlier and path.stat().st_mtime <= record.stat().st_mtime:
+                path.unlink()
+            report.append(f"  {'Removed' if is_stale else 'Kept'} {path}: it is not from this run")
+    record.write_text("\n".join(names), "utf-8")
+    return report

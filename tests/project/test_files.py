@@ -1,4 +1,4 @@
-"""Placing a run's files: on another file system, and on a disk that fills up."""
+"""Placing a run's files: on another file system, on a full disk, and among a user's own."""
 
 import errno
 import os
@@ -41,3 +41,19 @@ def test_a_full_disk_leaves_all_the_earlier_files_and_is_named(targets, tmp_path
     with pytest.raises(SystemExit, match="Could not write .*deep/c: No space left"):
         files.place(targets)
     assert [path.read_text() for path in files.under(tmp_path / "old")] == ["old"] * 3
+
+
+def test_a_read_only_file_is_refused_before_any_other_is_replaced(targets):
+    [*targets.values()][-1].chmod(0o444)
+    with pytest.raises(SystemExit, match="Could not write .*deep/c: it is read-only"):
+        files.deliver(targets)
+    assert [path.read_text() for path in targets.values()] == ["old"] * 3
+
+
+@pytest.mark.parametrize("link", [Path.symlink_to, Path.hardlink_to])
+def test_a_link_is_written_through(targets, tmp_path, link):
+    original = (tmp_path / "old/b").rename(tmp_path / "in my paper")
+    link(tmp_path / "old/b", original)
+    files.deliver(targets)
+    assert (tmp_path / "old/b").samefile(original)
+    assert [path.read_text() for path in targets.values()] == ["new"] * 3

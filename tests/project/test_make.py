@@ -247,21 +247,44 @@ def test_rerun_defaults_to_a_folder_in_build_and_names_a_bad_value(checkout):
 
 def test_a_rerun_removes_the_earlier_runs_pictures_and_nothing_of_the_users(checkout):
     assert make(checkout, "rerun", "NB=00_tiny").returncode == 0
-    (folder := checkout / "build/rerun/00_tiny").joinpath("mine.png").touch()
+    shutil.copytree(folder := checkout / "build/rerun/00_tiny", checkout / "mine")
+    (folder / "mine.png").touch()
+    (folder / "result.csv").write_text("edited")
     add_notebook(checkout, "00_tiny")
-    assert make(checkout, "rerun", "NB=00_tiny").returncode == 0
-    assert [path.name for path in folder.glob("*.p*")] == ["mine.png"]
+    printed = make(checkout, "rerun", "NB=00_tiny").stdout
+    assert "Removed build/rerun/00_tiny/line.png" in printed
+    assert set(os.listdir(folder)) == {"00_tiny.ipynb", "mine.png", "result.csv"}
+
+    before = set(os.listdir(checkout / "mine"))
+    assert make(checkout, "rerun", "NB=00_tiny", "PARAMS=-p output_dir mine").returncode == 0
+    assert set(os.listdir(checkout / "mine")) == before
 
 
-def test_a_run_leaves_a_gallery_and_removes_what_it_no_longer_writes(checkout):
+def test_a_rerun_does_not_write_over_its_own_table(checkout):
+    path = add_notebook(checkout, "00_tiny", "open(output_dir + '/plan.csv', 'w').close()")
+    path.write_text(path.read_text().replace("seed = 0", "table = None"))
+    (checkout / "plan.csv").write_text("mine")
+    done = make(checkout, "rerun", "NB=00_tiny", "PARAMS=-p table plan.csv -p output_dir .")
+    assert "would replace" in done.stdout and (checkout / "plan.csv").read_text() == "mine"
+
+
+def test_a_run_leaves_a_gallery_and_removes_only_what_it_no_longer_writes(checkout):
     gallery = (checkout / "figures/README.md").read_text()
     assert "It rises." in gallery and 'src="00_tiny/line.png"' in gallery
+    (checkout / "figures/00_tiny/h4").mkdir()
+    for name in "h4/line.png", "notes.txt":
+        (checkout / "figures/00_tiny" / name).touch()
     add_notebook(checkout, "00_tiny", "open(output_dir + '/abr_vs_delta.csv', 'w').close()")
-    assert make(checkout, "figures", "JOBS=1").returncode == 0
-    assert {path.name for path in checkout.glob("figures/**/*.*")} == {
+    printed = make(checkout, "figures", "JOBS=1").stdout
+    removed = re.findall("Removed figures/00_tiny/(.*):", printed)
+    assert removed == ["line.pdf", "line.png", "result.csv"]
+    left = {path.relative_to(checkout / "figures") for path in checkout.glob("figures/**/*.*")}
+    assert set(map(str, left)) == {
         "abr_vs_delta.csv",
         "claims.md",
         "README.md",
+        "00_tiny/h4/line.png",
+        "00_tiny/notes.txt",
     }
 
 
