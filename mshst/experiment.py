@@ -1,12 +1,12 @@
 """Tables of results: any policies on any problem, and the paper's experiment (Section V)."""
 
-import warnings
 from collections.abc import Iterable, Mapping
 from itertools import product
 from typing import Any
 
 import pandas as pd
 
+from ._support import checks
 from ._support.work import MAX_WORK
 from .gjl import GJL
 from .multistage import CertifiedMultiStage, MultiStage
@@ -54,8 +54,8 @@ def compare(
     for policy, delta in product(policies.values(), grid):
         runs.append((Run(problem, policy, delta, trials, seed, max_work),))
     measured = run_each(_measure, runs, n_jobs, progress)
-    for message in [text for _, found in measured for text in found]:
-        warnings.warn(message, stacklevel=2)  # here, since a worker's warning would go unseen
+    for _, messages in measured:
+        checks.warn(*messages)  # here, since a worker's warning would go unseen
     return pd.DataFrame({"policy": name} | row for name, (row, _) in zip(names, measured))
 
 

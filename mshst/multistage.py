@@ -1,6 +1,5 @@
 """Algorithm 1 as published, and a repair that keeps its error below δ for every ε."""
 
-import warnings
 from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass, field
 from functools import partial
@@ -112,10 +111,9 @@ class MultiStage(Clustered):
     def new_live_test(self, problem: Problem, delta: float, seed: int) -> LiveTest:
         bound = problem.prior @ error_bounds(problem, self, delta) if np.any(self.epsilon) else 0
         if bound > delta:
-            warnings.warn(
+            checks.warn(
                 f"{self!r} does not guarantee delta={delta:g} on this problem: its error "
-                f"bound is {bound:.3g}. Use CertifiedMultiStage, or a smaller epsilon.",
-                stacklevel=3,
+                f"bound is {bound:.3g}. Use CertifiedMultiStage, or a smaller epsilon."
             )
         return super().new_live_test(problem, delta, seed)
 

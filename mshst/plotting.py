@@ -1,7 +1,6 @@
 """The paper's ABR figure, and the look that every figure of the project shares."""
 
 import textwrap
-import warnings
 from collections.abc import Iterable, Mapping, Sequence
 from itertools import chain, cycle
 from typing import TYPE_CHECKING, Any
@@ -9,6 +8,7 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 import pandas as pd
 
+from ._support import checks
 from .theory import bayes_risk
 
 if TYPE_CHECKING:
@@ -163,7 +163,7 @@ def plot_abr(
     table["family"] = family.where(family.notna(), "")
     if table.duplicated(["family", "policy", "delta"]).any():
         advice = "Give each its own policy name or family"
-        warnings.warn(f"some rows share a policy, a family and a δ. {advice}", stacklevel=2)
+        checks.warn(f"some rows share a policy, a family and a δ. {advice}")
     palette, lines, drawn = palette_for(table["policy"]), _lines_for(table["family"]), set()
     with plt.rc_context(STYLE):
         size = WIDTH, 2.7
@@ -201,8 +201,7 @@ def _drawable(table: pd.DataFrame, panel: str) -> pd.DataFrame:
     for column in "policy", "delta", _PANELS[panel][0]:
         if (missing := rows[column].isna()).any():
             names = ", ".join(map(repr, rows["policy"][missing].drop_duplicates()))
-            message = f"the {panel} panel leaves out rows of {names}, which have no {column}"
-            warnings.warn(message, stacklevel=3)
+            checks.warn(f"the {panel} panel leaves out rows of {names}, which have no {column}")
             rows = rows[~missing]
     return rows
 

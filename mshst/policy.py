@@ -1,6 +1,5 @@
 """What every policy offers: a live test, which names an action and takes in its observation."""
 
-import warnings
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Generator, Iterable
 from typing import Any, ClassVar, NamedTuple
@@ -111,11 +110,10 @@ class LiveTest(ABC):
             if log_f.min() < SURELY_UNDERFLOW and (guessed := family.underflowing_laws(x)):
                 rivals = self._rivals()
                 if rivals[guessed].any() and -np.inf < log_f[rivals].max() < SURELY_UNDERFLOW:
-                    warnings.warn(
+                    checks.warn(
                         f"action {name}: observation {x} is so far out under every remaining "
                         "hypothesis that scipy's density underflows. Its evidence is a guess, and "
-                        "may favour the wrong one. If it is a slip, resume the history without it",
-                        stacklevel=3,
+                        "may favour the wrong one. If it is a slip, resume the history without it"
                     )
             self.advance(action, x, log_f)
         except ValueError as error:
@@ -253,8 +251,7 @@ class Policy(ABC):
                     test._record(int(action), observation)
             except (TypeError, ValueError) as error:
                 raise ValueError(f"history[{number}] = {pair!r}: {error}") from None
-        for message in [*misfits(problem), *self.plan_warnings(problem)]:
-            warnings.warn(message, stacklevel=2)
+        checks.warn(*misfits(problem), *self.plan_warnings(problem))
         return test
 
     def plan_warnings(self, problem: Problem) -> list[str]:

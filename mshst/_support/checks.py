@@ -18,12 +18,13 @@ UNIT_SUM = 1.000001e-6  # probabilities must add up to 1 within 1e-6, give or ta
 MOST_LISTED = 20  # names in one list of an error message
 
 
-def warn(message: str) -> None:
+def warn(*messages: str) -> None:
     """Warn the user's own line, however deep in the module we are."""
     level, frame = 1, inspect.currentframe()
     while frame and frame.f_globals.get("__name__", "").startswith("mshst."):
         level, frame = level + 1, frame.f_back
-    warnings.warn(message, stacklevel=level)
+    for message in messages:
+        warnings.warn(message, stacklevel=level)
 
 
 def _is_no_number(values: Any) -> bool:

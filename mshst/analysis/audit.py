@@ -1,13 +1,12 @@
 """What can be said of a policy on a problem without simulating it (Section IV)."""
 
-import warnings
 from typing import Any
 
 import numpy as np
 import pandas as pd
 from scipy.spatial.distance import cdist
 
-from .._support import Array
+from .._support import Array, checks
 from .._support.cache import remembered
 from .._support.work import MAX_WORK
 from ..adaptive.base import Bayesian
@@ -49,8 +48,7 @@ def audit(problem: Problem, policy: Policy, delta: float, *, max_work: float = M
         a for a, f in zip(problem.actions, problem.given_families) if misstates_divergences(f)
     ]
     found = [f"action {a}: kl disagrees with the samples, so the audit may too" for a in suspects]
-    for message in [*policy.plan_warnings(problem), *found]:
-        warnings.warn(message, stacklevel=2)
+    checks.warn(*policy.plan_warnings(problem), *found)
     stages, worst = _table(problem, policy, threshold(problem, delta)), None
     if isinstance(policy, StagePolicy):
         if not policy.fixed_sample_size:

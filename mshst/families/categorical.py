@@ -1,7 +1,6 @@
 """The family of samples that fall into one of several categories."""
 
 import math
-import warnings
 from collections.abc import Iterable, Mapping
 from functools import cached_property
 from numbers import Real
@@ -170,10 +169,9 @@ def _aligned(p: Any, categories: Any) -> tuple[Any, Any]:
     elif (spelt := list(map(str, labels))) != list(map(str, places)) and (
         spelt == ["True", "False"] or all(map(str.isdecimal, spelt))
     ):
-        warnings.warn(
+        checks.warn(
             f"the columns of p are labelled {labels}, but samples are 0, 1, ... by position. "
-            f"Pass categories={labels} to observe the labels themselves.",
-            stacklevel=3,
+            f"Pass categories={labels} to observe the labels themselves."
         )
     if is_pandas(p, "DataFrame"):
         return p if order is labels else p.reindex(columns=order, fill_value=0.0), categories

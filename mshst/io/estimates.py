@@ -1,12 +1,11 @@
 """From one column of measurements to its family: a smoothed estimate of each class's law."""
 
-import warnings
 from typing import Any, NamedTuple
 
 import numpy as np
 import pandas as pd
 
-from .._support import Array
+from .._support import Array, checks
 from ..families import Bernoulli, Categorical, Family, Normal
 from .laws import FAMILIES
 from .numbers import is_number
@@ -121,11 +120,10 @@ def _useless(kind: str, classes: int) -> Family:
 def _samples(kind: str, column: pd.Series) -> Array:
     """The column as floats, if each is a possible sample of the family."""
     if column.dtype.kind in "mM":
-        warnings.warn(
+        checks.warn(
             f"column {column.name} is fitted, and must be observed, as a count of its type's unit "
             f"({column.dtype}). To choose the unit, convert it, as with .dt.total_seconds(), after "
-            "subtracting one fixed date from any dates",
-            stacklevel=4,
+            "subtracting one fixed date from any dates"
         )
     x = _as_numbers(column).to_numpy()
     if np.isnan(x).any():

@@ -1,6 +1,5 @@
 """Estimating a problem from labelled measurements."""
 
-import warnings
 from collections.abc import Mapping
 from typing import Any
 
@@ -109,8 +108,7 @@ def fit_problem(
     )
     names = tuple(map(str, classes))
     messages += overconfidence(fits, truths, checked_prior(prior, names, [names]), problem.actions)
-    for message in messages:
-        warnings.warn(message, stacklevel=2)
+    checks.warn(*messages)
     return problem
 
 
@@ -134,11 +132,10 @@ def _in_order_of(index: pd.Index, labels: pd.Series) -> pd.Series:
     if reordered and not reset and index.is_unique:
         return labels.loc[index]
     if reordered or not reset:
-        warnings.warn(
+        checks.warn(
             "the index of y differs from that of X, and their rows are matched by position. If row "
             "n of X belongs with entry n of y, pass y.to_numpy() to say so; if equal index labels "
-            "belong together, pass y.reindex(X.index), with each label once in y",
-            stacklevel=3,
+            "belong together, pass y.reindex(X.index), with each label once in y"
         )
     return labels
 

@@ -1,7 +1,5 @@
 """Seeded Monte Carlo runs of any policy, with a standard error beside every estimate."""
 
-import warnings
-
 import numpy as np
 
 from .._support import Array, checks
@@ -69,8 +67,7 @@ def simulate(
         If an estimate may be off by more than its standard error says.
     """
     result, messages = Run(problem, policy, delta, trials, seed, max_work).measure(n_jobs, progress)
-    for message in messages:
-        warnings.warn(message, stacklevel=2)
+    checks.warn(*messages)
     return result
 
 
@@ -89,8 +86,8 @@ class Run:
         self.problem, self.policy, self.delta = problem, policy, check_call(problem, policy, delta)
         self.trials, self.seed = checks.whole("trials", trials, 1), checks.whole("seed", seed, 0)
         check_integration(problem, policy, max_work, is_audit=False)
-        for message in (doubts := policy.plan_warnings(problem)):  # before any wait, or refusal
-            warnings.warn(message, stacklevel=3)
+        doubts = policy.plan_warnings(problem)
+        checks.warn(*doubts)  # before any wait, or refusal
         forecast = predict(problem, policy, self.delta, max_work)
         self.fewest = _fewest_trials(problem.prior, forecast, self.trials)
         expected = np.maximum(self.trials * problem.prior, self.fewest)

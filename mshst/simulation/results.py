@@ -1,14 +1,13 @@
 """A Monte Carlo estimate with its standard error, and the result of a simulation."""
 
 import math
-import warnings
 from dataclasses import dataclass, field
 from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
 
-from .._support import Array
+from .._support import Array, checks
 from ..problem import Problem
 from ..theory import bayes_risk
 from .tally import Tally
@@ -79,8 +78,7 @@ class Result:
     @property
     def by_hypothesis(self) -> pd.DataFrame:
         """The `error` and `samples` when each hypothesis is true, each with its `_stderr`."""
-        for message in self._row_warnings:
-            warnings.warn(message, stacklevel=2)
+        checks.warn(*self._row_warnings)
         return self._rows.copy()
 
 
