@@ -44,11 +44,10 @@ def audit(problem: Problem, policy: Policy, delta: float, *, max_work: float = M
     """
     delta = check_call(problem, policy, delta)
     check_integration(problem, policy, max_work, is_audit=True)
-    suspects = [
-        a for a, f in zip(problem.actions, problem.given_families) if misstates_divergences(f)
-    ]
-    found = [f"action {a}: kl disagrees with the samples, so the audit may too" for a in suspects]
-    checks.warn(*policy.plan_warnings(problem), *found)
+    checks.warn(*policy.plan_warnings(problem))
+    for action, family in zip(problem.actions, problem.given_families):
+        if misstates_divergences(family):
+            checks.warn(f"action {action}: kl disagrees with the samples, so the audit may too")
     stages, worst = _table(problem, policy, threshold(problem, delta)), None
     if isinstance(policy, StagePolicy):
         if not policy.fixed_sample_size:

@@ -1,16 +1,14 @@
-"""A low count of the work of numerical integration, to refuse the rare call that would take hours.
-
-The count itself draws nothing and integrates nothing.
-"""
+"""A low count of numerical integration, to refuse the rare call that would take hours."""
 
 from .._support.work import affordable
 from ..adaptive.base import Bayesian
-from ..families import Family
+from ..families import Family, FromScipy
 from ..families.tiltable import Tiltable
 from ..multistage import Clustered
 from ..policy import Policy, StagePolicy
 from ..problem import Problem
 
+DRAWN, QUADRATURE = 256, 375  # the nodes that each law adds, by the two methods
 MASS, DIVERGENCE = 4, 0.35  # operations at one node: for a law's mass, and for a pair's divergence
 
 
@@ -18,7 +16,7 @@ def check_integration(problem: Problem, policy: Policy, max_work: float, is_audi
     """Refuse a simulation or an audit whose integrals alone would take too long."""
     masses, pairs = [], []
     for family in {id(family): family for family in problem.given_families}.values():
-        nodes = 0 if isinstance(family, Tiltable) else family.count_integration_nodes()
+        nodes = _nodes(family)
         masses.append(MASS * len(family) * nodes)
         # An audit checks a family's own kl, and a Bayesian policy needs another divergence.
         is_integrated = is_audit or isinstance(policy, Bayesian) or type(family).kl is Family.kl
@@ -28,3 +26,11 @@ def check_integration(problem: Problem, policy: Policy, max_work: float, is_audi
     if isinstance(policy, Clustered):  # its plan needs the support of every law
         work = max(work, sum(masses))
     affordable("Integrating the laws numerically", work, max_work)
+
+
+def _nodes(family: Family) -> int:
+    """Roughly how many nodes a family has, found without making any; 0 if they may be few."""
+    if isinstance(family, FromScipy):
+        return 0 if family.has_discrete_laws else QUADRATURE * len(set(family.law_labels))
+    is_drawn = type(family).integration_nodes is Family.integration_nodes
+    return DRAWN * len(family) if is_drawn and not isinstance(family, Tiltable) else 0

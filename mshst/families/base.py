@@ -36,11 +36,6 @@ def label(rows: Array) -> Array:
     return np.array([seen.setdefault(row.tobytes(), len(seen)) for row in rows + 0])  # -0.0 is 0.0
 
 
-def draws_for_each(family: "Family") -> int:
-    """How many draws of each law serve as nodes of integration."""
-    return max(256, DRAWS // len(family))
-
-
 class Family(ABC):
     """One action's law under every hypothesis. Subclass it to add a distribution.
 
@@ -153,14 +148,9 @@ class Family(ABC):
         i, j = np.nonzero(law[:, None] != law)
         return hypotheses[i], hypotheses[j]
 
-    def count_integration_nodes(self) -> int:
-        """Roughly how many nodes there are, found without making them; 0 if that is unknown."""
-        has_own = type(self).integration_nodes is not Family.integration_nodes
-        return 0 if has_own else draws_for_each(self) * len(self)
-
     def integration_nodes(self) -> tuple[Array, Array]:
         """Points and log-weights to integrate with: by default, seeded draws from all the laws."""
-        truths = np.repeat(np.arange(len(self)), draws_for_each(self))
+        truths = np.repeat(np.arange(len(self)), max(256, DRAWS // len(self)))
         x = self.draw_rows(np.random.default_rng(0), truths)
         return x, -logsumexp(self.log_density(x), axis=1)
 

@@ -13,7 +13,7 @@ from .._support import Array, checks
 from .._support.labels import labels_of
 from .._support.read_only import ReadOnly
 from .._support.ties import SLACK
-from .base import Family, draws_for_each
+from .base import Family
 from .scipy_law import NEGLIGIBLE, ScipyLaw
 
 # Quadrature cuts the line at these quantiles of every law. The ends of the support count too: a
@@ -54,6 +54,7 @@ class FromScipy(Family, ReadOnly):
                 f"but hypothesis {odd} differs from hypothesis 0"
             )
         self._univariate = all(law.univariate for law in laws)
+        self.has_discrete_laws = laws[0].discrete
         mean = np.array([law.mean() for law in laws])
         vectors = _varying_arguments(laws) if parameters is None else parameters
         vectors = checks.array("parameters", vectors, ndim=2)
@@ -111,12 +112,6 @@ class FromScipy(Family, ReadOnly):
             raise ValueError(f"the draws of hypothesis {truth[finite.argmin()]} overflow a float")
         return samples[:, 0] if self._univariate else samples
 
-    def count_integration_nodes(self) -> int:
-        if not self._univariate:
-            return draws_for_each(self) * len(self)
-        cells = (len(LEVELS) - 2) * len(np.unique(self.law_labels))
-        return 0 if self._laws[0].discrete else POINTS_A_CELL * cells
-
     def integration_nodes(self) -> tuple[Array, Array]:
         if self._univariate and (nodes := self._quadrature()):
             mass = self.log_density(nodes[0]) + nodes[1][:, None]
@@ -126,7 +121,7 @@ class FromScipy(Family, ReadOnly):
 
     def _quadrature(self) -> tuple[Array, Array] | None:
         """Points and log-weights for univariate laws; None if there are too many outcomes."""
-        if self._laws[0].discrete:
+        if self.has_discrete_laws:
             outcomes = [law.outcomes() for law in self._laws]
             listed = [each for each in outcomes if each is not None]
             if len(listed) < len(outcomes):

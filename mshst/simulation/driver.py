@@ -86,8 +86,7 @@ class Run:
         self.problem, self.policy, self.delta = problem, policy, check_call(problem, policy, delta)
         self.trials, self.seed = checks.whole("trials", trials, 1), checks.whole("seed", seed, 0)
         check_integration(problem, policy, max_work, is_audit=False)
-        doubts = policy.plan_warnings(problem)
-        checks.warn(*doubts)  # before any wait, or refusal
+        checks.warn(*(doubts := policy.plan_warnings(problem)))  # before any wait, or refusal
         forecast = predict(problem, policy, self.delta, max_work)
         self.fewest = _fewest_trials(problem.prior, forecast, self.trials)
         expected = np.maximum(self.trials * problem.prior, self.fewest)

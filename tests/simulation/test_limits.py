@@ -127,7 +127,7 @@ def test_the_count_draws_nothing_and_integrates_nothing(policy, monkeypatch):
     monkeypatch.setattr(mshst.FromScipy, "_quadrature", None)
     check_integration(problem, policy, MAX_WORK, is_audit=False)
     with pytest.raises(ValueError, match="Integrating the laws"):
-        check_integration(problem, policy, 1e5, is_audit=True)
+        check_integration(problem, policy, 1e4, is_audit=True)
 
 
 @even_if_flagged
