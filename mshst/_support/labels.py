@@ -41,11 +41,9 @@ def _may_be_row_numbers(values: Any) -> bool:
 
 
 def are_counts_out_of_order(values: Any) -> bool:
-    """Whether True comes before False, or `value_counts` has put a number before a smaller one."""
+    """Whether these are from `value_counts`, with labels other than rising numbers or booleans."""
     labels = values.index.get_level_values(0).tolist() if _are_counts(values) else []
-    are_numbers = all(isinstance(label, Real) for label in labels)
-    is_reversed = [key.lower() for key in labels_of(values) or ()] == ["true", "false"]
-    return is_reversed or (are_numbers and labels != sorted(labels))
+    return not all(isinstance(label, Real) for label in labels) or labels != sorted(labels)
 
 
 def labels_of(values: Any) -> tuple[str, ...] | None:

@@ -50,6 +50,17 @@ def odd_labels(column: pd.Series) -> list[str]:
     return found
 
 
+def ticks(column: pd.Series, values: pd.Series) -> list[str]:
+    """A warning if a column's cleaned `values` are one value and blanks, with no other declared."""
+    outcomes = values.cat.categories if values.dtype == "category" else values.dropna().unique()
+    if len(outcomes) != 1 or values.notna().all():
+        return []
+    return [
+        "it has one value and blanks, which are skipped as missing. If a blank means no, use "
+        f".isin({column[values.notna()].unique().tolist()}) first; if not, leave the column out"
+    ]
+
+
 def _words(texts: list[str]) -> set[str]:
     """The texts that have a letter or a digit, less those that pandas reads as missing."""
     texts = [text for text in texts if any(map(str.isalnum, text))]

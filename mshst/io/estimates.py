@@ -183,13 +183,10 @@ def _categorical(column: pd.Series, truths: Array, smoothing: Array) -> Categori
 
 def _label(value: Any) -> Any:
     """A category as a plain boolean, number or text."""
-    if isinstance(value, bool | np.bool_):
-        return bool(value)
-    if isinstance(value, int | np.integer):
-        return int(value)
-    if isinstance(value, float | np.floating):
-        return int(value) if value.is_integer() else float(value)
-    return str(value)
+    plain = value.item() if isinstance(value, np.bool_ | np.integer | np.floating) else value
+    if isinstance(plain, float) and plain.is_integer():
+        return int(plain)
+    return plain if isinstance(plain, int | float) else str(plain)
 
 
 def _skipped_codes(labels: list[Any]) -> list[int]:

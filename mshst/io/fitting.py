@@ -12,7 +12,7 @@ from .._support.labels import tidy
 from .._support.work import MAX_WORK
 from ..problem import Problem, check_size, checked_prior
 from .calibration import overconfidence
-from .cleaning import clean, cleaned, odd_labels, summary_row
+from .cleaning import clean, cleaned, odd_labels, summary_row, ticks
 from .estimates import fit_family
 from .laws import family_name
 
@@ -84,15 +84,17 @@ def fit_problem(
         raise ValueError("X must have a column, and y at least 2 classes")
     check_size(len(classes), table.shape[1], max_work)
     table, truths = table[truths >= 0], truths[truths >= 0]
-    messages = [f"y: {text}" for text in [*odd_labels(labels), *summary_row(classes, truths)]]
+    checks.warn(*(f"y: {text}" for text in [*odd_labels(labels), *summary_row(classes, truths)]))
 
     fits = []
     for kind, (action, column) in zip(_kinds(family, table.columns), table.items()):
+        values = cleaned(column)
         try:
-            fits.append(fit_family(kind, cleaned(column), truths, classes, smoothing))
+            fits.append(fit_family(kind, values, truths, classes, smoothing))
         except (TypeError, ValueError) as error:
             raise ValueError(f"X, column {action}: {error}") from None
-        messages += [f"X, column {action}: {text}" for text in odd_labels(column)]
+        for text in *odd_labels(column), *ticks(column, values):
+            checks.warn(f"X, column {action}: {text}")
 
     families, prior = [fit.family for fit in fits], _by_class(prior, classes)
     problem = Problem(
@@ -107,8 +109,8 @@ def fit_problem(
         max_work=max_work,
     )
     names = tuple(map(str, classes))
-    messages += overconfidence(fits, truths, checked_prior(prior, names, [names]), problem.actions)
-    checks.warn(*messages)
+    chances = checked_prior(prior, names, [names])
+    checks.warn(*overconfidence(fits, truths, chances, problem.actions))
     return problem
 
 

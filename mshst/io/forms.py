@@ -25,6 +25,7 @@ _ONE_ROW = (
     "A hypothesis and an action take one row, and a categorical p takes a list in that row, as in "
     "0.2 0.8. docs/tables.md shows how to make it from a row per outcome"
 )
+IF_TICKS = "If the cells are ticks and blanks, see Checklists in docs/tables.md"
 _NAME_THEM = "pass family as a mapping of all the actions"
 
 
@@ -87,7 +88,9 @@ def _refuse_stray_rows(columns: list[Column], named: set[str]) -> None:
         raise last.error("this row looks like a summary. Delete it, or rename it")
     for name, *values in zip(*(column.cells for column in columns)):
         if values and not any(cell.text for cell in values):
-            raise name.error("this row has no value. Delete it, or give it one")
+            raise name.error(
+                f"this row has no value. {IF_TICKS}. If not, delete it, or give it one"
+            )
 
 
 def _all_values(column: Column) -> bool:
@@ -115,7 +118,7 @@ def _question_other_headings(normal: list[Cell], named: set[str]) -> None:
     others = [heading for heading in normal if heading not in means and heading.text not in named]
     if means and others and not any(map(_is_spread, others)):
         others[0].warn(
-            f"each of {listed([h.text for h in others])} is read as a mean, like {means[0].text}. "
+            f"a value under {listed([h.text for h in others])} is read as a mean. "
             f"{_IF_A_SPREAD}. If it is a sample size, delete it. If it is a mean, {_NAME_THEM}"
         )
 
@@ -173,6 +176,7 @@ def long(columns: list[Column], reading: Reading) -> Table:
     prior, columns = split_prior(columns, reading.prior, set())
     named = _by_keyword(columns)
     table = Table(prior and (named["hypothesis"], prior), prices and (named["action"], prices))
+    empty_sds: dict[str, Cell] = {}  # the first of each action
     for cells in zip(*(column.cells for column in columns)):
         row = dict(zip(named, cells))
         hypothesis, action = row["hypothesis"].name("hypothesis"), row["action"].name("action")
@@ -182,6 +186,9 @@ def long(columns: list[Column], reading: Reading) -> Table:
             remedy = "" if law.written else ", here or from unlisted="
             raise place.error(f"a {law.family} law needs its {needed}{remedy}")
         table.add(hypothesis, action, law)
+        if "sd" in row and law.family == "normal" and list(law.written) == ["mean"]:
+            empty_sds.setdefault(action, row["sd"])
+    _question_empty_sds(empty_sds, table)
     if value:
         laws = {action: law for (_, action), law in table.laws.items()}.values()
         otherwise = f"pass columns={{'mean': {value.head.text!r}}}"
@@ -189,6 +196,16 @@ def long(columns: list[Column], reading: Reading) -> Table:
         for law in laws:  # a wide table that was melted has its headings as the actions' names
             _question_means(law.place, {law.family}, otherwise)
     return table
+
+
+def _question_empty_sds(empty: dict[str, Cell], table: Table) -> None:
+    """Refuse an empty sd if its action has others, and warn if only another action has."""
+    given = {action for (_, action), law in table.laws.items() if "sd" in law.written}
+    for action, cell in empty.items():
+        if action in given:
+            raise cell.error(f"action {action}: this sd is empty, but others are given. Fill it in")
+        if given:
+            cell.warn(f"action {action}: each sd is empty, and so read as 1. Write each, even if 1")
 
 
 def _value_column(columns: list[Column], prior: Any) -> Column | None:

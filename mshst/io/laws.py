@@ -107,6 +107,8 @@ def build_family(
             cause = f"the family, and which parameters are given, differ from row {first.place.row}"
             raise law.written[law.names[0]][0].error(f"action {action}: {cause}")
     rows = [law.parameters(read) if law else _filler(action, first, unlisted) for law in laws]
+    if first.family == "normal":
+        _question_per_cents(action, [law for law in laws if law], read)
     try:
         return _make(first.family, rows)
     except ValueError:
@@ -120,6 +122,17 @@ def build_family(
                 cells = law.written.get(cause.split()[0], law.written[law.names[0]])
                 raise cells[0].error(f"action {action}: {cause}") from None
         raise
+
+
+def _question_per_cents(action: str, laws: list[Law], read: Callable[[Cell], Decimal]) -> None:
+    """Warn if only some of the numbers are per cents. A zero is the same either way."""
+    cells = [cell for law in laws for (cell,) in law.written.values() if read(cell)]
+    per_cents = [cell for cell in cells if cell.text.endswith("%")]
+    if 0 < len(per_cents) < len(cells):
+        per_cents[0].warn(
+            f"action {action} mixes per cents and bare numbers, and {per_cents[0].text} is read as "
+            f"{read(per_cents[0])}, not as a share of the mean. Write each mean and sd in one unit"
+        )
 
 
 def _filler(action: str, model: Law, unlisted: list[float]) -> Parameters:

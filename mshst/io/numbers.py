@@ -7,6 +7,7 @@ from .cells import Cell
 
 _PLAIN = re.compile(r"[+-]?(?:\d+(?:\.\d*)?|\.\d+)(?:[eE][+-]?\d+)?", re.ASCII)
 _GROUPED = re.compile(r"[+-]?[1-9]\d{0,2}([.,' ’])\d{3}(?:\1\d{3})*(?:(?!\1)[.,]\d+)?")
+_FRACTION = re.compile(r"\d ?([/⁄:]|in|of|out of) ?\d|[¼-¾⅐-⅞]")
 FLAGS = {"true": 1, "yes": 1, "false": 0, "no": 0}
 _EXACT = 1e-6  # the gap from a sum of 1 that Problem and Categorical accept
 _MOST_ROUNDING = 0.05  # a larger gap is likelier a slip or a lost entry
@@ -73,7 +74,8 @@ def read_number(cell: Cell, mark: str | None, declared: bool) -> Decimal:
     if cell.missing:
         raise cell.error("the value is missing. To fill every gap with one value, pass unlisted=")
     if not is_number(cell.text):
-        raise cell.error(f"{cell.text[:40]!r} is not a number")
+        hint = ". Write a fraction as a decimal, such as 0.5" if _FRACTION.search(cell.text) else ""
+        raise cell.error(f"{cell.text[:40]!r} is not a number{hint}")
     text = _bare(cell.text)
     plain = text.replace(",", ".") if mark == "," else text
     if not _PLAIN.fullmatch(plain) or (mark != "." and "." in text):

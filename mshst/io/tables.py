@@ -27,6 +27,7 @@ from .text import from_text
 
 _WORK_PER_PAIR = 1000  # building one law in Python takes as long as this many array operations
 _OTHER_READINGS = (
+    f"{forms.IF_TICKS}. "
     "If the cells are the outcomes that each hypothesis shows, as in an identification key, first "
     "make NaN of each cell that is not one certain outcome, such as u, Variable or 1+2. Then use "
     "fit_problem(X, y, 'categorical', smoothing=0, max_uses=1), with the cells in X and a name for "

@@ -123,7 +123,7 @@ def test_the_refusal_of_an_exponentials_rate_says_how_to_convert_it(read):
 )
 def test_a_table_in_which_only_some_headings_say_mean_warns(read, headings, doubtful):
     lines = f"alloy,{headings} / brass,10,4,12 / bronze,11,5,40"
-    with pytest.warns(UserWarning, match=f"each of {doubtful} is read as a mean") as caught:
+    with pytest.warns(UserWarning, match=f"under {doubtful} is read as a mean") as caught:
         assert read(lines, "normal").n_actions == 3
     assert [warning.filename for warning in caught] == [__file__]
     assert read(lines, dict.fromkeys(headings.split(","), "normal")).n_actions == 3
