@@ -17,7 +17,7 @@ RISKS = slice(6, None)  # and after those, one for each hypothesis
 
 
 class Estimate(NamedTuple):
-    """A Monte Carlo mean and its standard error. It prints to two digits of that error.
+    """A Monte Carlo mean and its standard error. Each prints to at least two digits.
 
     >>> Estimate(358_997.9, 937.7), Estimate(7.0051e-7, 1.6e-9), f"{Estimate(4.53, 1.08):.1f}"
     (359,000 ± 940, (7.005 ± 0.016)e-7, '4.5 ± 1.1')
@@ -36,11 +36,16 @@ class Estimate(NamedTuple):
         power = math.floor(math.log10(max(abs(value), stderr)))
         if not -4 < power < 9:
             return f"({Estimate(value / 10.0**power, stderr / 10.0**power)})e{power}"
-        digits = 1 - math.floor(math.log10(stderr))
-        return " ± ".join(f"{round(x, digits):,.{max(digits, 0)}f}" for x in self)
+        return f"{_rounded(value, min(abs(value) or stderr, stderr))} ± {_rounded(stderr, stderr)}"
 
     def __repr__(self) -> str:
         return format(self)
+
+
+def _rounded(x: float, scale: float) -> str:
+    """A number, to the place of the second significant digit of `scale`."""
+    digits = 1 - math.floor(math.log10(scale))
+    return f"{round(x, digits):,.{max(digits, 0)}f}" if digits < 15 else f"{x:.1e}"
 
 
 @dataclass(frozen=True, eq=False)
