@@ -1,5 +1,6 @@
 """Convert and check a notebook's parameters, which a command line delivers as text."""
 
+import inspect
 import math
 import os
 import re
@@ -8,6 +9,8 @@ from pathlib import Path
 from typing import Any
 
 import yaml
+
+import mshst
 
 ROOT = Path(__file__).resolve().parents[2]
 Rule = tuple[str, Callable[[Any], Any]]
@@ -77,11 +80,15 @@ def read_yaml(text: str | bytes) -> Any:
     return yaml.load(text, _Loader)
 
 
-def _mapping(value: Any) -> dict[str, Any]:
+def _table_options(value: Any) -> dict[str, Any]:
     try:
-        return dict((read_yaml(value) if isinstance(value, str) else value) or {})
+        options = dict((read_yaml(value) if isinstance(value, str) else value) or {})
     except yaml.YAMLError:
         raise ValueError from None
+    keywords = inspect.getfullargspec(mshst.read_problem).kwonlyargs
+    if options.keys() - keywords:  # YAML reads {max_uses=1} as one key with no value
+        raise ValueError
+    return options
 
 
 _DELTA = _number("a number strictly between 0 and 1", lambda x: 0 < x < 1)
@@ -114,7 +121,11 @@ RULES: dict[str, Rule] = {
     "decimal": _choice("", ".", ","),
     "encoding": ("the name of an encoding", str.strip),
     "table": _PATH,
-    "table_options": ("a mapping such as {costs: cost, unlisted: 0.01}", _mapping),
+    "table_options": (
+        "a mapping of read_problem's keywords, each followed by a colon and a space, such as "
+        "{max_uses: 1} or {costs: cost, unlisted: 0.01}",
+        _table_options,
+    ),
     "output_dir": _PATH,
 }
 

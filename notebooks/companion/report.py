@@ -69,11 +69,17 @@ def show(table: pd.DataFrame, columns: str = "") -> None:
 
     names = columns.split() or [name for name in table if not name.endswith("_stderr")]
     cells = [[text(row, name) for name in names] for row in table.to_dict("records")]
-    shown = pd.DataFrame(
-        cells, columns=[HEADINGS.get(name, name.replace("_", " ")) for name in names]
-    )
-    safe = shown.map(lambda cell: html.escape(cell).replace("$", "<span>$</span>"))  # not maths
-    page = safe.to_html(index=False, escape=False, border=0)
+    headings = [HEADINGS.get(name, name.replace("_", " ")) for name in names]
+    show_text(pd.DataFrame(cells, columns=headings))
+
+
+def show_text(shown: pd.DataFrame) -> None:
+    """Show a table of text as it is. A user's name is neither markup nor mathematics."""
+
+    def literal(text: str) -> str:
+        return html.escape(text).replace("$", "<span>$</span>")
+
+    page = shown.map(literal).rename(columns=literal).to_html(index=False, escape=False, border=0)
     display({"text/html": page, "text/plain": shown.to_string(index=False)}, raw=True)
 
 

@@ -78,8 +78,14 @@ def test_table_options_arrive_as_a_mapping():
 @pytest.mark.parametrize("text", ["-1e-3", "1e+12", "+2.5E3", "-.5", ".5e1", "1.e-05"])
 def test_yaml_reads_a_number_as_python_does(text):
     assert parameters.read_yaml(f"{{a: {text}, b: {text}x}}") == {"a": float(text), "b": f"{text}x"}
-    with pytest.raises(ValueError, match="parameter table_options must be a mapping"):
-        parameters.check({"table_options": "costs=cost"})
+
+
+@pytest.mark.parametrize(
+    "text", ["costs=cost", "{max_uses=1}", "{max_uses:1}", "{maxuses: 1}", "{family: bernoulli}"]
+)
+def test_misspelt_table_options_are_shown_the_right_spelling(text):
+    with pytest.raises(ValueError, match="table_options must be a mapping.*{max_uses: 1}"):
+        parameters.check({"table_options": text})
 
 
 @pytest.mark.parametrize(("given", "value"), [("", []), ("[]", []), ([], []), ("0.1", [0.1])])
@@ -120,6 +126,10 @@ def shown(monkeypatch):
         (6.332e-302, 1.1e-304, "(6.332 ± 0.011)e-302"),
         (0, 0.005, "0.0000 ± 0.0050"),
         (3, float("inf"), "3 ± inf"),
+        (4148, 140_000, "4,100 ± 140,000"),
+        (-0.0123, 3.4, "-0.012 ± 3.4"),
+        (2.5e-9, 3e-6, "(0.0025 ± 3.0)e-6"),
+        (1e-200, 0.5, "1.0e-200 ± 0.50"),
     ],
 )
 def test_a_table_shows_an_estimate_as_the_module_prints_it(value, stderr, text, shown):
@@ -134,13 +144,14 @@ def test_a_table_shows_an_exact_number_with_no_standard_error(value, text, shown
     assert str(Estimate(value, 0)) == f"{text} ± 0"
 
 
-@given(st.floats(-290, 15), st.floats(-8, 1))
+@given(st.floats(-290, 15), st.floats(-8, 6))
 def test_a_printed_estimate_is_true_to_its_error(size, relative):
     value, stderr = 10**size, 10 ** (size + relative)
     text = str(Estimate(value, stderr)).replace(",", "")
     inner, power = found.groups() if (found := re.fullmatch(r"\((.*)\)e(.*)", text)) else (text, 0)
     printed, error = (float(Decimal(x).scaleb(int(power))) for x in inner.split(" ± "))
-    assert abs(printed - value) <= stderr / 19 and error == pytest.approx(stderr, rel=0.06)
+    assert abs(printed - value) <= min(value, stderr) / 19
+    assert error == pytest.approx(stderr, rel=0.06)
 
 
 def test_a_picture_is_shown_with_its_alt_text(tmp_path, shown):
