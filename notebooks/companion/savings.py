@@ -1,12 +1,21 @@
-"""How many times fewer samples than GJL a test takes, over many draws of the means."""
+"""How many times fewer samples than GJL a test takes, on the fitted draw and on many others."""
 
 import numpy as np
 import pandas as pd
 
 import mshst
 
-from . import medians
+from . import medians, paper
 from .paper import FAMILIES
+
+
+def as_published(family: str, trials: int, seed: int) -> pd.DataFrame:
+    """The paper's test on the fitted draw, with GJL's exact count over its own as `saving`."""
+    problem = mshst.paper_problem(family, paper.H, draw=paper.FITTED_DRAW)
+    test = {"clustered": mshst.MultiStage(paper.EPSILON)}
+    row = mshst.compare(problem, test, paper.DELTA, trials, seed).assign(family=family)
+    saving = mshst.audit(problem, mshst.GJL(), paper.DELTA).samples / row.samples
+    return row.assign(saving=saving, saving_stderr=saving * row.samples_stderr / row.samples)
 
 
 def gjl_samples_per_nat(family: str, n_hypotheses: int, draw: int) -> pd.DataFrame:

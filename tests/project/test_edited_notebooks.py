@@ -1,6 +1,7 @@
 """What a reader does in JupyterLab: runs a notebook twice, edits a cell, and runs only some."""
 
 import ast
+import re
 import symtable
 
 import nbformat
@@ -61,6 +62,62 @@ def test_the_tour_shows_the_same_when_it_is_run_twice(tmp_path):
     assert "a representative can lose" in shown[-1].lower()
 
 
+def edited(name, last, *edits):
+    """A notebook's cells up to the one that holds `last`, with each (old, new) edit made once."""
+    cells = code_cells(name)
+    cells = cells[: place_of(cells, last) + 1]
+    for old, new in edits:
+        place = place_of(cells, old)
+        cells[place] = cells[place].replace(old, new)
+    return cells
+
+
+PUMP_ENDS = "report(try_out(repaired_algorithm))"
+FEWER_RUNS = ("range(5000)", "range(500)"), ("run in range(500)", "run in range(20)")
+EQUAL_MEANS = "[1.0, 1.1, 2.1, 3.2]", "[1.0, 1.1, 1.0, 3.2]"
+
+
+@pytest.mark.parametrize(
+    ("edits", "said"),
+    [
+        ([("pump_epsilon = 0.2", "pump_epsilon = 0.05")], "*clog*, which is itself a contestant"),
+        ([("pump_epsilon = 0.2", "pump_epsilon = 1.1")], "the flow gauge has a single cluster"),
+        ([EQUAL_MEANS, ("LEAK, WEAR, 6", "IMBALANCE, WEAR, 2")], "rightly name *imbalance*"),
+        ([("wide_epsilon = 1", "wide_epsilon = 0.5")], "clusters by a radius of 0.5"),
+    ],
+)
+def test_the_tour_follows_an_edit_of_the_pump(tmp_path, edits, said):
+    _, shown = run_cells(tmp_path, "00_tour", edited("00_tour", PUMP_ENDS, *FEWER_RUNS, *edits))
+    assert said in "\n".join(shown)
+
+
+def test_walds_test_gives_up_on_equal_means(tmp_path):
+    with pytest.raises(AssertionError, match="means 1.0 and 1.0 are too close. Pick another pair"):
+        run_cells(tmp_path, "00_tour", edited("00_tour", PUMP_ENDS, EQUAL_MEANS))
+
+
+def test_a_readers_certified_test_is_the_same_in_both_figures(tmp_path):
+    mine = '"GJL": mshst.GJL(),', '"certified": mshst.MultiStage(0.5),'
+    options = "-p n_hypotheses 4 -p draw 14 -p deltas 0.01 -p trials 100 -p n_jobs 1"
+    cells = edited("01_abr_figure", '"abr_unfitted"', mine)
+    folder, _ = run_cells(tmp_path, "01_abr_figure", cells, options)
+    assert (folder / "abr_unfitted.csv").read_text() == (folder / "abr_vs_delta.csv").read_text()
+
+
+def test_the_first_picture_of_the_error_speaks_of_its_own_truth(tmp_path):
+    cells = edited("03_error_probability", '"idea"', ("]), 3, 2000", "]), 5, 50"))
+    _, shown = run_cells(tmp_path, "03_error_probability", [*cells, "print(*results)"])
+    assert re.match("F takes .* beat E. F's cluster .* E stands in for F, .* to A in", shown[-1])
+
+
+def test_a_table_that_fails_to_load_leaves_no_problem_for_the_cells_below(tmp_path):
+    *cells, load = edited("07_your_own_problem", "read_problem(table")
+    again = f"table = 'missing.csv'\nget_ipython().run_cell({load!r}, silent=True)"
+    quiet = "get_ipython().showtraceback = lambda *_, **__: None"
+    cells += [load, quiet, again, "print(problem)"]
+    assert run_cells(tmp_path, "07_your_own_problem", cells)[1][-1] == "None\n"
+
+
 def test_a_changed_parameter_needs_only_the_cells_that_use_it(tmp_path):
     first, imports, *rest = code_cells("01_abr_figure")
     tests, figure = rest[place_of(rest, "tests = {")], rest[place_of(rest, '"abr_vs_delta"')]
@@ -95,10 +152,12 @@ def test_the_baselines_take_any_policies(tmp_path):
 
 def test_too_few_trials_call_no_radius_safe(tmp_path):
     cells = code_cells("03_error_probability")
-    cells = cells[: place_of(cells, "which radii around") + 1]
-    options = "-p sweep_trials 10 -p trials 100 -p draws 2 -p n_jobs 1"
+    options = "-p sweep_trials 10 -p trials 100 -p draws 2 -p deltas 0.01 -p n_jobs 1"
     _, shown = run_cells(tmp_path, "03_error_probability", cells, options)
-    assert "too few to tell which radii" in shown[-1] and "run only from" not in shown[-1]
+    around = shown[place_of(cells, "which radii around")]
+    assert "too few to tell which radii" in around and "run only from" not in around
+    assert "keeps δ" not in shown[place_of(cells, "largest error")]
+    assert "keeps δ in all of them. At one" in shown[-1]
 
 
 def test_a_table_whose_actions_run_out_goes_on_with_lookahead(tmp_path):
