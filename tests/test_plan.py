@@ -151,3 +151,11 @@ def test_laws_of_one_support_chain_through_a_law_of_another():
     assert MultiStage(0.1).plan(Problem([mshst.Categorical(table)])).equiv(0, 0) == (0, 2)
     without_it = Problem([mshst.Categorical(table[::2])])
     assert MultiStage(0.1).plan(without_it).equiv(0, 0) == (0,)
+
+
+def test_a_plan_has_a_stage_for_hypotheses_that_are_off_its_tree():
+    problem = mshst.Problem([mshst.Normal([0, 0.05, 3, 9]), mshst.Normal([0, 2, 2.05, 1])])
+    plan = mshst.MultiStage(0.1).plan(problem)
+    assert (0, 1, 3) not in [stage.alive for stage in plan]
+    stage = plan.stage((0, 1, 3))
+    assert (stage.action, stage.clusters) == (0, ((0, 1), (3,)))

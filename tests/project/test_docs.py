@@ -11,7 +11,7 @@ import pytest
 import yaml
 
 import mshst
-from helpers import ROOT, assert_agrees, blocks
+from helpers import ROOT, assert_agrees, blocks, mean_of
 from tools import execute, links
 
 PAGES = [ROOT / "README.md", *sorted(ROOT.glob("docs/*.md"))]
@@ -104,11 +104,36 @@ def test_the_citation_file_prefers_the_paper_that_the_readme_cites():
     assert (citation["title"], citation["version"]) == ("mshst", mshst.__version__)
 
 
-def test_the_worked_variant_is_algorithm_1_once_line_5_is_back():
+@pytest.fixture(scope="module")
+def recipe():
+    """What the worked variant defines, before it measures anything."""
     (code,) = [code for _, _, code in blocks(ROOT / "docs/extending.md") if "carry_over" in code]
-    code = code.split("\ndeltas =")[0].replace("  # line 5 would", "; loglik[:] = 0  #")
-    exec(code, variables := {"np": np, "mshst": mshst})
-    counted = variables["measure"](0.3, trials=3000)
-    result = mshst.simulate(variables["problem"], mshst.MultiStage(0.1), 0.3)
+    exec(code.split("\ndeltas =")[0], variables := {"np": np, "mshst": mshst})
+    return variables
+
+
+@pytest.mark.parametrize("delta", [0.3, 1e-3])
+def test_the_worked_variant_is_algorithm_1_once_line_5_is_back(recipe, delta):
+    row = recipe["measure"](delta, carry_over=False, trials=3000)
+    result = mshst.simulate(recipe["problem"], mshst.MultiStage(0.1), delta)
     for name in "samples", "error", "abr":
-        assert_agrees(getattr(result, name), counted[name], counted[f"{name}_stderr"])
+        assert_agrees(getattr(result, name), row[name], row[f"{name}_stderr"])
+
+
+def test_the_worked_variants_error_is_the_one_that_a_plain_loop_counts(recipe):
+    problem, plan, rng = recipe["problem"], recipe["plan"], np.random.default_rng(1)
+
+    def is_wrong(truth):
+        alive, loglik = tuple(range(16)), np.zeros(16)
+        while len(alive) > 1:
+            stage = plan.stage(alive)
+            scores, family = loglik[list(stage.representatives)], problem.families[stage.action]
+            if scores.max() - np.sort(scores)[-2] >= np.log(16 / 0.3):
+                alive = stage.clusters[scores.argmax()]
+            else:
+                loglik += -np.log(family.mean) - rng.exponential(family.mean[truth]) / family.mean
+        return alive != (truth,)
+
+    row = recipe["measure"](0.3, carry_over=True)
+    counted = mean_of([is_wrong(truth) for truth in rng.integers(16, size=3000)])
+    assert_agrees((row["error"], row["error_stderr"]), *counted)
