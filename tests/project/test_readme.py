@@ -29,9 +29,23 @@ def numbers(text):
 
 
 def tables(page):
-    """Each table's rows, as lists of cells."""
-    found = re.findall(r"^\|[-:|]+\|\n((?:\|.*\n)+)", page, re.M)
-    return [[row.strip("|").split("|") for row in table.splitlines()] for table in found]
+    """Each table's rows, as lists of cells, with the headings first."""
+    found = re.findall(r"^(\|.*\n)\|[-:|]+\|\n((?:\|.*\n)+)", page, re.M)
+    return [
+        [[cell.strip() for cell in row.strip("|").split("|")] for row in "".join(t).splitlines()]
+        for t in found
+    ]
+
+
+def under(table, row, column):
+    """The cells whose row's label and column's heading match these patterns."""
+    headings, *rows = table
+    return [
+        cell
+        for cells in rows
+        for heading, cell in zip(headings, cells)
+        if re.search(row, cells[0]) and re.search(column, heading, re.I)
+    ]
 
 
 @cache
@@ -40,16 +54,25 @@ def results(name):
 
 
 def six_counts():
-    for _, rows in results("01_abr_figure/six_counts").groupby("policy", sort=False):
-        ours = [str(estimate(row, "ours")).removesuffix(" ± 0") for _, row in rows.iterrows()]
-        yield [cell for pair in zip(rows.paper.map("{:,.0f}".format), ours) for cell in pair]
+    for _, row in results("01_abr_figure/six_counts").iterrows():
+        label, ours = rf"\b{row.policy}", str(estimate(row, "ours")).removesuffix(" ± 0")
+        yield label, f"{row.family}.*paper", f"{row.paper:,.0f}"
+        yield label, f"{row.family}.*fitted", ours
 
 
 def remedies():
     medians = results("05_random_draws/remedy_medians").set_index(["policy", "family"])
-    tuned = "tuned radius", "tuned radius and threshold", "largest mean"
-    for policy in "unclustered", *tuned, "certified, auto", "actions at random":
-        yield [str(estimate(medians.loc[policy, family], "samples")) for family in paper.FAMILIES]
+    labels = {
+        "unclustered": "no clusters",
+        "tuned radius": "one radius",
+        "tuned radius and threshold": "threshold",
+        "largest mean": "largest mean",
+        "certified, auto": "certified",
+        "actions at random": "at random",
+    }
+    for policy, label in labels.items():
+        for family in paper.FAMILIES:
+            yield label, family, str(estimate(medians.loc[policy, family], "samples"))
 
 
 def median_errors():
@@ -104,10 +127,9 @@ def quantities():
 def faults(page):
     """What the page lacks, as the numbers that it should quote."""
     rows = tables(page)
-    for table in six_counts, remedies:
-        expected = list(table())
-        if expected not in [[[cell.strip() for cell in row[1:]] for row in t] for t in rows]:
-            yield f"a table with the cells {expected}"
+    for cells in list(six_counts()), list(remedies()):
+        if not any(all(under(t, row, column) == [x] for row, column, x in cells) for t in rows):
+            yield f"a table with these rows, columns and cells: {cells}"
 
     claims = [row for table in rows for row in table if "#claim-" in "".join(row)]
     if len(claims) != len(CLAIMS):
@@ -115,7 +137,7 @@ def faults(page):
     for claim, (first, title, verdict) in zip(CLAIMS, claims):
         quoted = set(numbers(f"{claim['title']} {claim['gist']}"))
         if not (
-            first.strip() == str(claim["number"])
+            first == str(claim["number"])
             and f"#claim-{claim['number']})" in title
             and claim["verdict"] in verdict.split("**")[1].lower()
             and set(numbers(title + verdict)) == quoted
@@ -146,6 +168,23 @@ def test_any_other_number_would_be_noticed():
     assert len(places) > 50
     for start, end in places:
         assert any(faults(f"{README[:start]}10{README[end:]}")), README[start - 30 : end]
+
+
+@pytest.mark.parametrize(
+    ("one", "other"),
+    [
+        ("GJL", "clustered"),
+        ("unclustered", "clustered"),
+        ("Normal", "Exponential"),
+        ("Normal, the paper", "Exponential, the paper"),
+        ("Normal, the paper", "Normal, fitted"),
+        ("With one radius tuned", "With radius and threshold tuned"),
+    ],
+)
+def test_swapped_labels_would_be_noticed(one, other):
+    partner = {one: other, other: one}
+    swapped, count = re.subn(rf"(?<=\| )({one}|{other})(?= \|)", lambda m: partner[m[0]], README)
+    assert count == 2 and any(faults(swapped))
 
 
 @pytest.mark.parametrize("word", ["samples", "draw", "test", "the"])
