@@ -197,7 +197,7 @@ def publish(notebook: Path, scratch: Path) -> None:
     files.place(
         targets | {scratch / "notebook": notebook, scratch / "rules": stamp.with_suffix(".d")}
     )
-    record = stamp.with_suffix(".txt")
+    record = stamp.with_suffix(".json")
     report = files.remove_stale(FIGURES / notebook.stem, targets.values(), record)
     stamp.touch()
     if (figure := FIGURES / f"{gallery.PAPERS_FIGURE}.png") in targets.values():
@@ -222,7 +222,7 @@ def rerun(notebook: Path, words: list[str], scratch: Path) -> None:
         raise SystemExit(f"The results would replace {table}. Choose another output_dir.")
     files.deliver(targets)
     if target == default and not target.is_symlink():  # any other folder is the user's
-        for line in files.remove_stale(target, targets.values(), target.with_suffix(".txt")):
+        for line in files.remove_stale(target, targets.values(), target.with_suffix(".json")):
             print(line, file=sys.stderr)
     with suppress(BrokenPipeError):  # as from `| head`
         for text in summary.results(executed, target):

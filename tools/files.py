@@ -1,7 +1,9 @@
 """Putting a run's files in their places, so that no earlier file is lost by accident."""
 
+import json
 import os
 import shutil
+import zlib
 from collections.abc import Iterable
 from contextlib import suppress
 from pathlib import Path
@@ -45,6 +47,8 @@ def deliver(targets: dict[Path, Path]) -> None:
     for source, target in targets.items():
         if target.exists() and not (os.access(target, os.W_OK) and target.stat().st_mode & 0o222):
             raise SystemExit(f"Could not write {target}: it is read-only. Nothing was changed.")
+        if target.is_symlink() and not target.resolve().parent.is_dir():
+            raise SystemExit(f"Could not write {target}: it is a broken link. Nothing was changed.")
         if target.is_symlink() or (target.is_file() and target.stat().st_nlink > 1):
             links[source] = target
     for source, target in links.items():
@@ -55,14 +59,21 @@ def deliver(targets: dict[Path, Path]) -> None:
 def remove_stale(folder: Path, written: Iterable[Path], record: Path) -> list[str]:
     """Remove what the last run wrote in a folder and this one did not, and name any other file.
 
-    The `record` keeps the names from one run to the next. A file that is newer has been edited.
+    The `record` keeps each file's checksum from one run to the next, so an edited one stays.
     """
-    earlier = record.read_text("utf-8").splitlines() if record.exists() else []
-    names, report = [path.name for path in written if path.parent == folder], []
+    earlier = json.loads(record.read_bytes()) if record.exists() else {}
+    now, report = {path.name: _checksum(path) for path in written if path.parent == folder}, []
     for path in sorted(folder.glob("[!.]*")):
-        if path.is_file() and path.name not in names:
-            if is_stale := path.name in earlier and path.stat().st_mtime <= record.stat().st_mtime:
-                path.unlink()
-            report.append(f"  {'Removed' if is_stale else 'Kept'} {path}: it is not from this run")
-    record.write_text("\n".join(names), "utf-8")
+        if path.name in now or not path.is_file():
+            continue
+        if path.name in earlier and _checksum(path) == earlier[path.name]:
+            path.unlink()
+            report.append(f"  Removed {path}, which only an earlier run wrote")
+        else:
+            report.append(f"  Kept {path}, which is not from this run and may be yours")
+    record.write_text(json.dumps(now))
     return report
+
+
+def _checksum(path: Path) -> int:
+    return zlib.crc32(path.read_bytes())

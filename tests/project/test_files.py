@@ -50,6 +50,14 @@ def test_a_read_only_file_is_refused_before_any_other_is_replaced(targets):
     assert [path.read_text() for path in targets.values()] == ["old"] * 3
 
 
+def test_so_is_a_link_into_a_folder_that_is_gone(targets, tmp_path):
+    (tmp_path / "old/b").unlink()
+    (tmp_path / "old/b").symlink_to(tmp_path / "gone/b")
+    with pytest.raises(SystemExit, match="Could not write .*old/b: it is a broken link"):
+        files.deliver(targets)
+    assert (tmp_path / "old/a").read_text() == "old"
+
+
 @pytest.mark.parametrize("link", [Path.symlink_to, Path.hardlink_to])
 def test_a_link_is_written_through(targets, tmp_path, link):
     original = (tmp_path / "old/b").rename(tmp_path / "in my paper")

@@ -249,7 +249,8 @@ def test_a_rerun_removes_the_earlier_runs_pictures_and_nothing_of_the_users(chec
     assert make(checkout, "rerun", "NB=00_tiny").returncode == 0
     shutil.copytree(folder := checkout / "build/rerun/00_tiny", checkout / "mine")
     (folder / "mine.png").touch()
-    (folder / "result.csv").write_text("edited")
+    (folder / "result.csv").write_text("mine")
+    os.utime(folder / "result.csv", (0, 0))  # as if it had been moved here
     add_notebook(checkout, "00_tiny")
     printed = make(checkout, "rerun", "NB=00_tiny").stdout
     assert "Removed build/rerun/00_tiny/line.png" in printed
@@ -276,7 +277,7 @@ def test_a_run_leaves_a_gallery_and_removes_only_what_it_no_longer_writes(checko
         (checkout / "figures/00_tiny" / name).touch()
     add_notebook(checkout, "00_tiny", "open(output_dir + '/abr_vs_delta.csv', 'w').close()")
     printed = make(checkout, "figures", "JOBS=1").stdout
-    removed = re.findall("Removed figures/00_tiny/(.*):", printed)
+    removed = re.findall("Removed figures/00_tiny/(.*),", printed)
     assert removed == ["line.pdf", "line.png", "result.csv"]
     left = {path.relative_to(checkout / "figures") for path in checkout.glob("figures/**/*.*")}
     assert set(map(str, left)) == {
