@@ -41,9 +41,10 @@ def _may_be_row_numbers(values: Any) -> bool:
 
 
 def are_counts_out_of_order(values: Any) -> bool:
-    """Whether these are from `value_counts`, with labels other than rising numbers or booleans."""
+    """Whether True comes before False, or counts have labels other than rising numbers."""
     labels = values.index.get_level_values(0).tolist() if _are_counts(values) else []
-    return not all(isinstance(label, Real) for label in labels) or labels != sorted(labels)
+    are_rising = all(isinstance(label, Real) for label in labels) and labels == sorted(labels)
+    return not are_rising or [key.lower() for key in labels_of(values) or ()] == ["true", "false"]
 
 
 def labels_of(values: Any) -> tuple[str, ...] | None:

@@ -129,10 +129,9 @@ def _question_per_cents(action: str, laws: list[Law], read: Callable[[Cell], Dec
     cells = [cell for law in laws for (cell,) in law.written.values() if read(cell)]
     per_cents = [cell for cell in cells if cell.text.endswith("%")]
     if 0 < len(per_cents) < len(cells):
-        per_cents[0].warn(
-            f"action {action} mixes per cents and bare numbers, and {per_cents[0].text} is read as "
-            f"{read(per_cents[0])}, not as a share of the mean. Write each mean and sd in one unit"
-        )
+        cell = per_cents[0]
+        cause = f"mixes per cents and bare numbers, and {cell.text} is read as {read(cell)}"
+        cell.warn(f"action {action} {cause}. Write each mean and sd in the same unit")
 
 
 def _filler(action: str, model: Law, unlisted: list[float]) -> Parameters:

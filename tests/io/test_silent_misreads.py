@@ -109,6 +109,11 @@ def test_counts_that_are_read_by_position_warn(labels):
     assert mshst.Problem(laws, counts, [rare, common]).prior.tolist() == [0.1, 0.9]
 
 
+def test_true_before_false_warns_under_any_name():
+    with pytest.warns(UserWarning, match="read by position"):
+        mshst.Problem([mshst.Bernoulli([0.1, 0.7])], pd.Series({True: 0.9, False: 0.1}))
+
+
 @pytest.mark.parametrize(("common", "rare"), [(3, 7), (False, True), (0.5, 1.5)])
 def test_counts_of_rising_numbers_do_not(common, rare):
     counts = pd.Series([common] * 9 + [rare]).value_counts(normalize=True)
@@ -130,7 +135,7 @@ def test_the_decimals_give_the_coins_that_were_meant(read):
 
 @pytest.mark.parametrize("options", [{}, {"unlisted": 0}])
 @pytest.mark.parametrize(
-    "rows", [["Y,", ",Y", ","], [",x", "x,", "x,x"], ["✓, ", " ,✓", "✓,✓"]], ids=str
+    "rows", [["Y,", ",Y", ","], [",x,", "x,,", "x,x,"], ["✓, ", " ,✓", "✓,✓"]], ids=str
 )
 def test_a_checklist_is_sent_to_a_line_that_names_every_row(
     read, tmp_path, monkeypatch, rows, options
@@ -141,7 +146,10 @@ def test_a_checklist_is_sent_to_a_line_that_names_every_row(
     monkeypatch.chdir(tmp_path)
     (tmp_path / "ticks.csv").write_text(text, "utf-8")
     section = (ROOT / "docs/tables.md").read_text("utf-8").partition("### Checklists")[2]
-    problem = eval(section.split("`")[1])
+    load, build = section.split("`")[1:4:2]
+    exec(f"{load}; problem = {build}", variables := {"pd": pd, "mshst": mshst})
+    problem = variables["problem"]
+    assert (problem.hypotheses, problem.actions) == (("A", "B", "C"), ("flies", "swims"))
     for truth, row in enumerate(rows):
         test = mshst.Lookahead().start(problem, 0.01)
         while test.decision is None:
