@@ -41,7 +41,7 @@ class Stage:
 
     @property
     def representatives(self) -> Hypotheses:
-        """The paper's repr(alive, a): the lowest index in each cluster."""
+        """The paper's repr(alive, a): the lowest index in each cluster, whatever the policy."""
         return representatives(self.clusters)
 
     def cluster_numbers(self, n_hypotheses: int) -> Array:

@@ -108,7 +108,7 @@ def test_the_citation_file_prefers_the_paper_that_the_readme_cites():
 def recipe():
     """What the worked variant defines, before it measures anything."""
     (code,) = [code for _, _, code in blocks(ROOT / "docs/extending.md") if "carry_over" in code]
-    exec(code.split("\ndeltas =")[0], variables := {"np": np, "mshst": mshst})
+    exec(code.split("\ndeltas =")[0], variables := {})
     return variables
 
 
