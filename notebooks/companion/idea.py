@@ -44,4 +44,5 @@ def _means(ax: Axes, means: Any, truth: int, contestants: Any, clusters: Any) ->
         colour = TRUTH if h == truth else "black"
         ax.plot(mean, 0, "o", ms=5.5, color=colour, mfc=colour if h in contestants else "white")
         name = NAMES[h] + " (true)" * (h == truth)
-        ax.annotate(name, (mean, 0), (-3, 9), textcoords="offset points", color=colour)
+        offset, side = ((3, 9), "right") if h == truth == means.argmax() else ((-3, 9), "left")
+        ax.annotate(name, (mean, 0), offset, textcoords="offset points", ha=side, color=colour)

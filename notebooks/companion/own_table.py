@@ -59,7 +59,8 @@ def answer(
             return f"{found}. Its actions can run out, so its error may exceed {target}."
         return f"{found}. But its error is proved to be within {target}."
 
-    found = f"takes {result.samples} samples, and errs {result.error} of the time."
+    samples, errs = (str(each).removesuffix(" ± 0") for each in (result.samples, result.error))
+    found = f"takes {samples} samples on average, and errs {errs} of the time."
     error, margin = result.error.value, MARGIN * result.error.stderr
     if not problem.is_limited:
         return f"{found} Its error is proved to be within {target}."
@@ -68,7 +69,7 @@ def answer(
     if error - margin <= delta:
         return f"{found} That is too near {target} to tell. Use more trials."
     return (
-        f"{found} That is above {target}, because the actions run out before they give enough "
-        f"evidence, with a probability of {result.exhausted}. The test then names the likeliest "
-        "hypothesis. A smaller error needs more actions, or better ones."
+        f"{found} That is above {target}, because the actions can run out before they give enough "
+        f"evidence. The test then names the likeliest hypothesis. That happens {result.exhausted} "
+        "of the time."
     )

@@ -122,8 +122,8 @@ RULES: dict[str, Rule] = {
     "encoding": ("the name of an encoding", str.strip),
     "table": _PATH,
     "table_options": (
-        "a mapping of read_problem's keywords, each followed by a colon and a space, such as "
-        "{max_uses: 1} or {costs: cost, unlisted: 0.01}",
+        "a mapping of read_problem's keywords other than family, each followed by a colon and a "
+        "space, such as {max_uses: 1} or {costs: cost, unlisted: 0.01}",
         _table_options,
     ),
     "output_dir": _PATH,

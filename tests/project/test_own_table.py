@@ -36,7 +36,7 @@ def test_questions_that_run_out_end_with_the_tables_own_error_and_its_cause(tmp_
     text = "illness,cough,fever\n" + "".join(f"h{h},{a},{b}\n" for h, (a, b) in enumerate(p))
     printed = printed_for(tmp_path, text, "-p family bernoulli -p table_options '{max_uses: 1}'")
     assert "cough Bernoulli 1 p 0.9 p 0.7 p 0.1" in printed
-    error = re.search(r"errs (\S+) ± (\S+) of the time. That is above δ.*actions run out", printed)
+    error = re.search(r"errs (\S+) ± (\S+) of the time. That is above δ.*can run out", printed)
     answers = np.array([[0, 0], [0, 1], [1, 0], [1, 1]])[:, None]
     likelihoods = np.where(answers, p, 1 - p).prod(axis=2)
     assert_agrees(tuple(map(float, error.groups())), 1 - likelihoods.max(axis=1).sum() / 3)
