@@ -2,7 +2,8 @@
 
 # Use a conda environment that came from environment.yml, and .venv otherwise.
 # Only its own record tells: any environment may be named mshst, and variables outlive a switch.
-ACTIVATED := $(if $(shell grep -s MSHST_CONDA "$(CONDA_PREFIX)/conda-meta/state"),$(CONDA_PREFIX))
+RECORD := "$(CONDA_PREFIX)/conda-meta/state"
+ACTIVATED := $(and $(CONDA_PREFIX),$(shell grep -s MSHST_CONDA $(RECORD)),$(CONDA_PREFIX))
 # Binder ignores the file's name and variables, but names its environment and its repository.
 BINDER := $(if $(wildcard $(or $(REPO_DIR),.)/mshst/reference.py),$(KERNEL_PYTHON_PREFIX))
 ifneq ($(ACTIVATED)$(BINDER),)
