@@ -126,9 +126,9 @@ def build_family(
 
 def _question_per_cents(action: str, laws: list[Law], read: Callable[[Cell], Decimal]) -> None:
     """Warn if only some of the numbers are per cents. A zero is the same either way."""
-    cells = [cell for law in laws for (cell,) in law.written.values() if read(cell)]
-    per_cents = [cell for cell in cells if cell.text.endswith("%")]
-    if 0 < len(per_cents) < len(cells):
+    cells = [cell for law in laws for (cell,) in law.written.values()]
+    per_cents = [cell for cell in cells if cell.text.endswith("%") and read(cell)]
+    if per_cents and any(read(cell) for cell in cells if not cell.text.endswith("%")):
         cell = per_cents[0]
         cause = f"mixes per cents and bare numbers, and {cell.text} is read as {read(cell)}"
         cell.warn(f"action {action} {cause}. Write each mean and sd in the same unit")

@@ -14,6 +14,7 @@ from .canvas import TRUTH, blank, panel
 from .cluster_charts import PALE
 
 ROW = 0.98  # inches for each way
+LABEL_WIDTH = 0.2  # of "D (true)", on the axis of means
 
 
 def picture(
@@ -43,6 +44,6 @@ def _means(ax: Axes, means: Any, truth: int, contestants: Any, clusters: Any) ->
     for h, mean in enumerate(means):
         colour = TRUTH if h == truth else "black"
         ax.plot(mean, 0, "o", ms=5.5, color=colour, mfc=colour if h in contestants else "white")
-        name = NAMES[h] + " (true)" * (h == truth)
-        offset, side = ((3, 9), "right") if h == truth == means.argmax() else ((-3, 9), "left")
-        ax.annotate(name, (mean, 0), offset, textcoords="offset points", ha=side, color=colour)
+        has_room = mean < means.max() and means[means > mean].min() - mean > LABEL_WIDTH
+        name = NAMES[h] + " (true)" * bool(h == truth and has_room)  # its colour marks it too
+        ax.annotate(name, (mean, 0), (-3, 9), textcoords="offset points", color=colour)
