@@ -8,7 +8,7 @@ import pandas as pd
 import mshst
 from mshst.policy import Policy
 
-from .claims import MARGIN
+from .claims import at_most, surely_at_most
 from .report import number, show_text
 
 MOST_ACTIONS, MOST_HYPOTHESES, MOST_OUTCOMES = 12, 5, 6  # of a large table, the first are shown
@@ -61,12 +61,12 @@ def answer(
 
     samples, errs = (str(each).removesuffix(" ± 0") for each in (result.samples, result.error))
     found = f"takes {samples} samples on average, and errs {errs} of the time."
-    error, margin = result.error.value, MARGIN * result.error.stderr
+    row = {"error": result.error.value, "error_stderr": result.error.stderr}
     if not problem.is_limited:
         return f"{found} Its error is proved to be within {target}."
-    if error + margin <= delta:
+    if surely_at_most(row, "error", delta):
         return f"{found} That is within {target}, on average over the prior."
-    if error - margin <= delta:
+    if at_most(row, "error", delta):
         return f"{found} That is too near {target} to tell. Use more trials."
     return (
         f"{found} That is above {target}, because the actions can run out before they give enough "
