@@ -128,8 +128,8 @@ class CertifiedMultiStage(Clustered):
     Parameters
     ----------
     epsilon : float, sequence, mapping or "auto"
-        As for `MultiStage`. With "auto", the radius with the fewest predicted samples is used;
-        ``policy.plan(problem).epsilon`` shows it.
+        As for `MultiStage`. "auto" takes, of the radii that it tries, the one with the fewest
+        predicted samples; ``policy.plan(problem).epsilon`` shows it.
     distance : {"parameters", "fisher"}
         As for `MultiStage`. Prefer "fisher" for a problem of your own.
     """

@@ -28,7 +28,6 @@ COLOURS = {
     **{name: colour for name, (colour, _) in POLICIES.items()},
     **dict.fromkeys(["tuned radius", "tuned radius and threshold", "largest mean"], ACCENT),
     "certified, auto, Fisher": POLICIES["certified, auto"][0],
-    **dict.fromkeys(["actions at random", "actions in turn"], "0.5"),
 }
 PLANS = {"clustered": "the paper's test", "certified, auto": 'our repair, "auto"'}
 DOTS: Any = {"fmt": ".", "ms": 4, "mew": 0, "alpha": 0.5, "elinewidth": 0.5}
@@ -71,7 +70,8 @@ def by_test(table: pd.DataFrame, papers: Mapping[tuple[str, str], float]) -> Fig
     for ax, (family, rows) in zip(axes, table.groupby("family", sort=False)):
         for policy, own in rows.groupby("policy", sort=False):
             heights = names.index(policy) + np.linspace(-0.3, 0.3, len(own))
-            ax.plot(own["samples"], heights, ".", color=COLOURS[policy], ms=4, mew=0, alpha=0.8)
+            colour = COLOURS.get(policy, "0.5")
+            ax.plot(own["samples"], heights, ".", color=colour, ms=4, mew=0, alpha=0.8)
         if quoted := papers.get((family, "clustered")):
             ax.axvline(quoted, color="black", ls=":")
             ax.text(quoted, len(names) - 1, f" the paper's {quoted:g}", size=7, va="center")
@@ -85,12 +85,13 @@ def by_test(table: pd.DataFrame, papers: Mapping[tuple[str, str], float]) -> Fig
 def by_spread(table: pd.DataFrame, delta: float) -> Figure:
     """The error and the cost as the groups widen: each problem's with 95% bars, and the median."""
     figure, axes = plt.subplots(2, 2, sharex=True, sharey="row", figsize=(4.4, 3.9))
+    colours = {name: colour for name, (colour, _) in palette_for(table["policy"]).items()}
     for (upper, lower), (family, rows) in zip(axes.T, table.groupby("family", sort=False)):
         for policy, own in rows.groupby("policy", sort=False):
             for ax, y in (upper, "error"), (lower, "cost"):
                 bars = Z95 * own[f"{y}_stderr"]
-                ax.errorbar(own["spread"], own[y], bars, color=COLOURS[policy], **DOTS)
-                ax.plot(own.groupby("spread")[y].median(), color=COLOURS[policy])
+                ax.errorbar(own["spread"], own[y], bars, color=colours[policy], **DOTS)
+                ax.plot(own.groupby("spread")[y].median(), color=colours[policy])
                 ax.set_yscale("log")
                 ax.minorticks_off()
         upper.axhline(delta, color="black", ls=":")
@@ -100,7 +101,7 @@ def by_spread(table: pd.DataFrame, delta: float) -> Figure:
     axes[1, 0].set_ylabel("total cost, in samples")
     axes[1, 0].yaxis.set_major_locator(LogLocator(subs=(1, 2, 5)))
     axes[1, 0].yaxis.set_major_formatter(FuncFormatter(lambda cost, _: number(cost)))
-    keys = [Line2D([], [], color=COLOURS[name], label=label) for name, label in PLANS.items()]
+    keys = [Line2D([], [], color=colours[name], label=PLANS.get(name, name)) for name in colours]
     keys.append(Line2D([], [], color="black", ls=":", label="target δ"))
     figure.legend(handles=keys, loc="outside lower center", ncols=3)
     return figure

@@ -4,7 +4,7 @@ import inspect
 import math
 import os
 import re
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Mapping
 from pathlib import Path
 from typing import Any
 
@@ -141,3 +141,13 @@ def check(variables: dict[str, Any], own: str = "") -> None:
             raise ValueError(f"parameter {name} must be {what}, not {variables[name]!r}") from None
     if "n_jobs" in names and "MSHST_ONE_JOB" in os.environ:  # make test runs a notebook a core
         variables["n_jobs"] = 1
+
+
+def require(entries: Mapping[str, Any], *names: str) -> None:
+    """Refuse a list of tests or problems from which a reader has taken one that a cell needs."""
+    for name in names:
+        if name not in entries:
+            raise ValueError(
+                f"The notebook needs an entry named {name!r} in the list {list(entries)}. "
+                "Put its line back. You may add others beside it"
+            )

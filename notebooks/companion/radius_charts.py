@@ -10,13 +10,12 @@ from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
 from matplotlib.ticker import FuncFormatter, LogLocator
 
-from mshst.plotting import POLICIES, WIDTH, Z95
+from mshst.plotting import POLICIES, WIDTH, Z95, palette_for
 
 from . import paper
 from .report import number
 
 NAMES = {"clustered": "the paper's test", "certified": "our repair (certified)"}
-THICKNESS = {"clustered": 1.2, "certified": 0.9}  # the first shows from under the second
 GUIDE: Any = {"color": "0.2", "lw": 0.7}
 DOT: Any = {"marker": "o", "ms": 4, "color": "black", "mfc": "white", "zorder": 3}
 MARKED_RADII = {
@@ -33,8 +32,10 @@ def span(table: pd.DataFrame) -> tuple[float, float]:
 
 def steps(ax: Axes, rows: pd.DataFrame, y: str) -> None:
     """Draw each test's column `y`, with 95% bands. Radii without a range stay single points."""
+    palette = palette_for(rows["policy"])
     for name, own in rows.groupby("policy", sort=False):
-        colour, marker = POLICIES[name]
+        colour, marker = palette[name]
+        width = 1.2 if name == "clustered" else 0.9  # it shows from under the repair
         value, margin = own[y].to_numpy(), Z95 * own[f"{y}_stderr"].to_numpy()
         low = np.maximum(value - margin, value / 100)  # a band must stay on a logarithmic axis
         if own["epsilon_to"].isna().any():
@@ -42,7 +43,7 @@ def steps(ax: Axes, rows: pd.DataFrame, y: str) -> None:
         else:
             edges = [span(rows)[0], *own["epsilon_to"]]
             ax.stairs(value + margin, edges, baseline=low, fill=True, color=colour, alpha=0.3)
-            ax.stairs(value, edges, baseline=None, color=colour, lw=THICKNESS[name], zorder=2)
+            ax.stairs(value, edges, baseline=None, color=colour, lw=width, zorder=2)
     ax.use_sticky_edges = False  # or the lowest step would lie on the frame
     ax.set(xscale="log", yscale="log", xlim=span(rows))
     ax.xaxis.set_major_locator(LogLocator(10 if span(rows)[0] > 1e-4 else 100, numticks=12))
@@ -70,7 +71,10 @@ def error_and_count(table: pd.DataFrame, title: str) -> Figure:
         lower.set_xlabel("radius ε")
     axes[0, 0].set_ylabel("error probability")
     axes[1, 0].set_ylabel("mean samples")
-    keys = [Line2D([], [], color=POLICIES[name][0], lw=1.5, label=NAMES[name]) for name in NAMES]
+    keys = [
+        Line2D([], [], color=colour, lw=1.5, label=NAMES.get(name, name))
+        for name, (colour, _) in palette_for(table["policy"]).items()
+    ]
     keys.append(Line2D([], [], ls=":", color="black", label="target error δ"))
     keys += [Line2D([], [], ls=line, label=label, **GUIDE) for line, label in MARKED_RADII.values()]
     keys.append(Line2D([], [], ls="", label=f"its error at ε = {paper.EPSILON}", **DOT))

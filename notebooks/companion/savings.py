@@ -18,6 +18,18 @@ def as_published(family: str, trials: int, seed: int) -> pd.DataFrame:
     return row.assign(saving=saving, saving_stderr=saving * row.samples_stderr / row.samples)
 
 
+def tie_breaks(family: str, trials: int, seed: int) -> pd.DataFrame:
+    """GJL under each of its tie-breaks on the fitted draw, beside the unclustered test."""
+    tests = {
+        "GJL, lowest-numbered": mshst.GJL("lowest"),
+        "GJL, dearest": mshst.GJL("dearest"),
+        "GJL, quickest": mshst.GJL("cheapest"),
+        "unclustered": mshst.MultiStage(0),
+    }
+    problem = mshst.paper_problem(family, paper.H, draw=paper.FITTED_DRAW)
+    return mshst.compare(problem, tests, paper.DELTA, trials, seed).assign(family=family)
+
+
 def gjl_samples_per_nat(family: str, n_hypotheses: int, draw: int) -> pd.DataFrame:
     """GJL has one stage here, whose count is log(H/δ) times this. A column for each choice of tie.
 

@@ -143,6 +143,15 @@ def test_a_table_that_fails_to_load_leaves_no_problem_for_the_cells_below(tmp_pa
     assert shown == ["None\n", "No table was loaded, so there is no plan to draw.\n", ""]
 
 
+def test_nor_does_a_parameter_that_is_refused(tmp_path):
+    *cells, load = edited("07_your_own_problem", "read_problem(table")
+    typo = "table, family = 'another.csv', 'bernouli'"
+    again = f"get_ipython().run_cell({cells[1]!r}, silent=True);"
+    quiet = "get_ipython().showtraceback = lambda *_, **__: None"
+    cells += [load, quiet, typo, again, "print(problem)", code_cells("07_your_own_problem")[-1]]
+    assert run_cells(tmp_path, "07_your_own_problem", cells)[1][-2:] == ["None\n", ""]
+
+
 def test_the_closing_line_follows_a_readers_policy(tmp_path):
     (table := tmp_path / "mine.csv").write_text("fault,hum\nrust,0\nrot,1\nwear,2")
     mine = "mshst.Lookahead() if problem.is_limited else certified", "mshst.GJL()"
@@ -221,6 +230,39 @@ def test_a_readers_test_joins_the_draws(tmp_path):
     folder, shown = run_cells(tmp_path, "05_random_draws", cells, options)
     assert "mine, $ {x}" in set(pd.read_csv(folder / "draws.csv").policy)
     assert shown[-1] == "clustered\n"
+
+
+SMALL = {
+    "03_error_probability": "-p n_hypotheses 4 -p epsilons 0.1 -p sweep_trials 50 -p draws 2",
+    "04_many_hypotheses": "-p sizes 4 -p unclustered_sizes 4 -p deltas 0.1",
+    "05_random_draws": "-p n_hypotheses 4 -p draws 2 -p sweep_trials 50 -p long_trials 100",
+    "06_baselines": "-p n_hypotheses 4 -p deltas 0.01 -p delta 0.01",
+}
+LISTS = r"\b(\w*tests?|policies|simpler|contenders|plans|three) = \{"
+
+
+@pytest.mark.parametrize("name", SMALL)
+def test_a_line_may_be_added_at_the_top_of_each_list_of_tests(tmp_path, name):
+    mine = r'\1 = {"my \1": mshst.CertifiedMultiStage(0.3), '
+    cells = [re.sub(LISTS, mine, source) for source in code_cells(name)]
+    assert "".join(cells).count('"my ') >= 1
+    _, shown = run_cells(tmp_path, name, cells, f"{SMALL[name]} -p trials 40 -p n_jobs 1")
+    assert "my " in "".join(shown)
+
+
+@pytest.mark.parametrize(
+    ("name", "line", "entry"),
+    [
+        ("03_error_probability", '"clustered": mshst.MultiStage(radius),', "clustered"),
+        ("04_many_hypotheses", '"clustered": mshst.MultiStage(RADIUS),', "clustered"),
+        ("05_random_draws", '"GJL": mshst.GJL(),', "GJL"),
+        ("06_baselines", '"actions in turn": InTurn(),\n', "actions in turn"),
+    ],
+)
+def test_a_line_that_is_needed_is_asked_for_by_name(tmp_path, name, line, entry):
+    cells = [source.replace(line, "") for source in code_cells(name)]
+    with pytest.raises(AssertionError, match=f"needs an entry named '{entry}'"):
+        run_cells(tmp_path, name, cells, f"{SMALL[name]} -p trials 40 -p n_jobs 1")
 
 
 def test_too_few_trials_call_no_radius_safe(tmp_path):

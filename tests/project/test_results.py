@@ -10,7 +10,7 @@ from scipy import stats
 
 import mshst
 from companion import paper
-from helpers import ROOT, assert_agrees, functions_of
+from helpers import ROOT, Z, assert_agrees, functions_of
 from mshst import reference
 from tools import gallery, ledger, links
 
@@ -110,8 +110,35 @@ def test_the_last_slopes_of_the_risk_are_those_of_closed_forms():
     assert rho < measured["clustered"] < rho + 0.005  # the other rivalries fade only slowly
 
 
+def test_the_slopes_on_unfitted_draws_are_those_of_the_worst_rivalry():
+    slopes = pd.read_csv(FIGURES / "01_abr_figure/slopes_unfitted.csv")
+    for row in slopes.query("policy == 'clustered'").itertuples():
+        problem = mshst.paper_problem(row.family, draw=row.draw)
+        worst = mshst.audit(problem, mshst.MultiStage(0.1), 1e-30).worst
+        rho = worst.exponent if worst.drift > 0 else 0
+        assert row.slope == pytest.approx(
+            rho, abs=0.02 + Z * row.slope_stderr
+        )  # others fade slowly
+
+
+def test_gjls_counts_under_each_tie_break_are_those_of_the_closest_means():
+    gaps = np.diff(np.sort(reference.paper_means(), axis=0), axis=0).min(axis=0)
+    counts = np.ceil(2 * np.log(16 / 1e-5) / gaps**2)
+    ties = pd.read_csv(FIGURES / "05_random_draws/tie_breaks.csv").query("family == 'normal'")
+    assert ties.samples[:3].tolist() == [counts[0], counts.max(), counts.min()]
+
+
+@pytest.mark.parametrize("seed", range(5))
+def test_renumbering_the_hypotheses_changes_no_stage_but_for_its_representatives(seed):
+    def stages(order):
+        plan = mshst.MultiStage(0.1).plan(paper.problem("normal", reference.paper_means()[order]))
+        return {(s.action, frozenset(order[list(c)])) for s in plan for c in s.clusters}
+
+    assert stages(np.random.default_rng(seed).permutation(16)) == stages(np.arange(16))
+
+
 def test_claim_10_agrees_with_the_table_of_switches_above_it():
     keys = ["problem", "policy", "samples", "switches"]
     contests = pd.read_csv(FIGURES / "06_baselines/elimination.csv").query("family == 'normal'")
     switches = pd.read_csv(FIGURES / "06_baselines/switches.csv")
-    assert len(contests[keys].merge(switches[keys])) == 2 * 3
+    assert len(contests[keys].merge(switches[keys])) == 2 * 4
