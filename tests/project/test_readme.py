@@ -3,6 +3,7 @@
 import math
 import re
 from functools import cache
+from itertools import pairwise
 
 import pandas as pd
 import papermill
@@ -10,7 +11,7 @@ import pytest
 
 import mshst
 from companion import paper
-from companion.claims import MARGIN
+from companion.claims import MARGIN, exceeds
 from companion.report import estimate, number
 from helpers import ROOT
 from tools import ledger
@@ -84,7 +85,7 @@ def median_errors():
 
 @cache
 def quantities():
-    """The numbers that each section quotes, outside the cells of results that are checked above."""
+    """The numbers that each section quotes, in order, outside the cells that are checked above."""
     six, draws = results("01_abr_figure/six_counts"), results("05_random_draws/draws")
     factor = max((six.ours / six.paper).max(), (six.paper / six.ours).max())
     search = papermill.inspect_notebook(str(ROOT / "notebooks/08_one_draw.ipynb"))
@@ -100,14 +101,20 @@ def quantities():
         for name in ("remedy_medians", "without_outliers")
     )
     repair = "normal", "certified, auto"
+    ties = results("05_random_draws/tie_breaks").set_index(["family", "policy"])
     return {
         "the idea": [number(paper.DELTA)],
-        "the advice": [number(widest), 1, 2, number(tight.samples["clustered"], 2)],
+        "the advice": [1, 2, number(widest), number(tight.samples["clustered"], 2)],
         "the experiment": [paper.H],
-        "finding 1": [f"{int(search['candidates']['default']):,}", math.ceil(10 * factor) / 10],
+        "finding 1": [
+            f"{int(search['candidates']['default']):,}",
+            math.ceil(10 * factor) / 10,
+            f"{ties.samples['normal', 'GJL, quickest']:,.0f}",
+        ],
         "finding 2": [
             paper.EPSILON,
             draws.draw.nunique(),
+            paper.EPSILON,
             *median_errors(),
             f"{number(100 * paper.DELTA)}%",
         ],
@@ -137,38 +144,46 @@ def faults(page):
     if len(claims) != len(CLAIMS):
         yield f"a row for each of {len(CLAIMS)} claims"
     for claim, (first, title, verdict) in zip(CLAIMS, claims):
-        quoted = set(numbers(f"{claim['title']} {claim['gist']}"))
+        quoted = numbers(f"{claim['title']} {claim['gist']}")
         if not (
             first == str(claim["number"])
             and f"#claim-{claim['number']})" in title
             and verdict.startswith(f"**{claim['verdict'].capitalize()}.**")
-            and set(numbers(title + verdict)) == quoted
+            and numbers(title + verdict) == quoted
         ):
             yield f"claim {claim['number']}: {claim['verdict']}, with the numbers {quoted}"
 
     prose = re.sub(r"^.*#claim-.*$", "", page, flags=re.M)
     prose = re.sub(r"^(\|.*?)\| [\d,. ±|]+$", r"\1", prose, flags=re.M)  # the cells of results
-    sections = [set(numbers(text)) for text in re.split(r"^(?=##+ )", prose, flags=re.M)]
-    needed = {name: set(map(str, values)) for name, values in quantities().items()}
+    sections = [numbers(text) for text in re.split(r"^(?=##+ )", prose, flags=re.M)]
+    needed = {name: list(map(str, values)) for name, values in quantities().items()}
     for name, quoted in needed.items():
         if quoted not in sections:
             yield f"a section on {name} with just the numbers {quoted}"
     for quoted in filter(None, sections):
         if quoted not in needed.values():
             yield f"a source for the section with the numbers {quoted}"
-    if [text for text in numbers(prose) if text in median_errors()] != median_errors():
-        yield f"the median errors in the order {median_errors()}"
 
 
 def test_the_readme_quotes_the_results():
     assert list(faults(README)) == []
 
 
-def test_any_other_number_would_be_noticed():
+def places_of_numbers():
     text = re.sub(NO_QUANTITY, lambda m: " " * len(m[0]), README, flags=re.S | re.M)
     places = [match.span() for match in re.finditer(NUMBER, text)]
     assert len(places) > 50
-    for start, end in places:
+    return places
+
+
+def test_two_swapped_numbers_would_be_noticed():
+    for (a, b), (c, d) in pairwise(places_of_numbers()):
+        swapped = README[:a] + README[c:d] + README[b:c] + README[a:b] + README[d:]
+        assert swapped == README or any(faults(swapped)), README[a:d]
+
+
+def test_any_other_number_would_be_noticed():
+    for start, end in places_of_numbers():
         other = "11" if README[start:end] == "10" else "10"
         assert any(faults(README[:start] + other + README[end:])), README[start - 30 : end]
 
@@ -210,6 +225,11 @@ def test_the_first_finding_has_a_single_fitted_draw():
     ]
 
 
+def test_renumbered_the_fitted_draw_misses_delta_over_nine_times_in_ten():
+    runs = results("08_one_draw/renumbered")
+    assert exceeds(runs, "error", paper.DELTA).groupby(runs.family).mean().min() > 0.9
+
+
 def test_unfitted_draws_are_as_quick_as_reported_and_never_keep_delta():
     runs = results("05_random_draws/draws").query("policy == 'clustered'")
     assert (runs.error > paper.DELTA).all()
@@ -230,10 +250,11 @@ def test_the_advice_has_its_evidence():
     assert (lookahead.cost + MARGIN * lookahead.cost_stderr < repair.cost).any()
 
 
-def test_lookahead_may_often_miss_a_rare_hypothesis_and_only_its_row_shows_that():
+def test_lookahead_may_often_miss_a_rare_hypothesis_and_by_hypothesis_shows_that():
     problem = mshst.Problem([mshst.Normal([0, 1, 2])], prior=[0.6, 5e-4, 0.3995])
     result = mshst.simulate(problem, mshst.Lookahead(), 1e-3, 2000)
     assert result.error.value < 1e-3 and result.by_hypothesis.error.iloc[1] > 0.1
+    assert mshst.audit(problem, mshst.Lookahead(), 1e-3).by_hypothesis.error_bound.iloc[1] > 0.1
 
 
 def test_the_advised_distance_is_quicker_on_every_exponential_draw_and_the_same_on_normal_ones():
