@@ -9,10 +9,14 @@ import pandas as pd
 
 from .._support import Array
 from .._support.labels import tidy
+from ..families import Categorical
 from .cells import TOTALS
-from .numbers import is_number
+from .estimates import Fit
+from .roles import names_an_identifier
 
-_NO = re.compile(r"(?i)(n|not?|none|nil|never|f|false|absent|neg(ative)?|off|unchecked)\b|[-–—−]")
+_NO = re.compile(
+    r"(?i)(n|not?|not detected|none|nil|never|f|false|absent|neg(ative)?|off|unchecked)\.?|[-–—−]+"
+)
 
 
 def clean(value: Any) -> Any:
@@ -59,11 +63,30 @@ def ticks(column: pd.Series, values: pd.Series) -> list[str]:
     outcomes = values.cat.categories if values.dtype == "category" else values.dropna().unique()
     if len(outcomes) != 1 or values.notna().all():
         return []
-    if _NO.match(text := str(outcomes[0])) or (is_number(text) and text not in ("1", "1.0")):
+    text = str(outcomes[0])
+    number = float(pd.to_numeric(text.replace(",", ".").rstrip("%"), errors="coerce"))
+    if _NO.fullmatch(text) or number == 0 or number % 1 > 0:
         return []
     return [
         "it has one value and blanks, which are skipped as missing. If a blank means no, use "
         f".isin({column[values.notna()].unique().tolist()}) first; if not, leave the column out"
+    ]
+
+
+def identifiers(column: pd.Series, fit: Fit, classes: int) -> list[str]:
+    """A warning if nearly every row has a value of its own, unless the table may be a key."""
+    x = fit.x[~np.isnan(fit.x)]
+    alone = (np.unique(x, return_counts=True)[1] == 1).sum()
+    is_suspect = 10 * alone >= 9 * len(x)
+    if not isinstance(fit.family, Categorical):  # measurements can all differ too
+        are_whole = column.dtype.kind not in "mM" and (x % 1 == 0).all()
+        is_headed = names_an_identifier(tidy(column.name))
+        is_suspect = alone == len(x) and are_whole and (is_headed or (np.diff(x) > 0).all())
+    if len(x) < max(10, 2 * classes) or not is_suspect:
+        return []
+    return [
+        f"{alone} of {len(x)} rows hold a value that occurs only once, so the simulated error may "
+        "be far too low. If they are identifiers, leave it out"
     ]
 
 

@@ -48,7 +48,6 @@ def fit_family(
         )
     if kind == "categorical":
         family = _categorical(column, truths, added)
-        _question_identifiers(column, len(x), len(classes))
         x[seen] = family.codes[_categories(column).get_indexer(column)]
         return Fit(family, x)
     x[seen] = _samples(kind, column)
@@ -180,16 +179,6 @@ def _categorical(column: pd.Series, truths: Array, smoothing: Array) -> Categori
         categories=labels,
         uninformative=_skipped_codes(labels),
     )
-
-
-def _question_identifiers(column: pd.Series, rows: int, classes: int) -> None:
-    """Warn if nearly every row has a label of its own, unless the table may be a key."""
-    alone = (column.value_counts() == 1).sum()
-    if rows >= max(10, 2 * classes) and 10 * alone >= 9 * rows:
-        checks.warn(
-            f"X, column {column.name}: {alone} of {rows} rows hold a value that occurs only once, "
-            "so the simulated error may be far too low. If they are identifiers, leave it out"
-        )
 
 
 def _label(value: Any) -> Any:

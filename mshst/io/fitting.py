@@ -12,7 +12,7 @@ from .._support.labels import tidy
 from .._support.work import MAX_WORK
 from ..problem import Problem, check_size, checked_prior
 from .calibration import overconfidence
-from .cleaning import clean, cleaned, odd_labels, summary_row, ticks
+from .cleaning import clean, cleaned, identifiers, odd_labels, summary_row, ticks
 from .estimates import fit_family
 from .laws import family_name
 
@@ -89,11 +89,12 @@ def fit_problem(
     fits = []
     for kind, (action, column) in zip(_kinds(family, table.columns), table.items()):
         values = cleaned(column)
+        checks.warn(*(f"X, column {action}: {text}" for text in ticks(column, values)))
         try:
             fits.append(fit_family(kind, values, truths, classes, smoothing))
         except (TypeError, ValueError) as error:
             raise ValueError(f"X, column {action}: {error}") from None
-        for text in *odd_labels(column), *ticks(column, values):
+        for text in *odd_labels(column), *identifiers(column, fits[-1], len(classes)):
             checks.warn(f"X, column {action}: {text}")
 
     families, prior = [fit.family for fit in fits], _by_class(prior, classes)

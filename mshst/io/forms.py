@@ -9,7 +9,7 @@ from .cells import TOTALS, Cell, Column
 from .laws import Law, family_name
 from .numbers import is_flag, is_words
 from .priors import is_prior, may_be_prior, mentions_prior, split_prior
-from .roles import KEYWORDS, PARAMETERS, find, without_notes
+from .roles import IF_LONG, KEYWORDS, PARAMETERS, find, without_notes
 
 _COST = r"\b(cost|price|fee)s? "
 _COST_FILLER = r"((test|action|sample|unit|per|of|the|each|in|usd|eur|gbp|chf|dollar|euro)s? )*"
@@ -23,7 +23,7 @@ _IF_A_SPREAD = (
 )
 _ONE_ROW = (
     "A hypothesis and an action take one row, and a categorical p takes a list in that row, as in "
-    "0.2 0.8. docs/tables.md shows how to make it from a row per outcome"
+    "0.2 0.8. docs/tables.md shows how to read a table with a row per outcome"
 )
 IF_TICKS = "If the cells are ticks and blanks, see Checklists in docs/tables.md"
 _NAME_THEM = "pass family as a mapping of all the actions"
@@ -49,11 +49,11 @@ class Table:
     laws: dict[tuple[str, str], Law] = field(default_factory=dict)  # by (hypothesis, action)
     possible_priors: list[Column] = field(default_factory=list)
 
-    def add(self, hypothesis: str, action: str, law: Law) -> None:
+    def add(self, hypothesis: str, action: str, law: Law, remedy: str = "") -> None:
         if (earlier := self.laws.setdefault((hypothesis, action), law).place) is not law.place:
             same_row = earlier.row == law.place.row
             where = f"column {earlier.column}" if same_row else f"row {earlier.row}"
-            cause = f"hypothesis {hypothesis} under action {action} is in {where} too"
+            cause = f"hypothesis {hypothesis} under action {action} is in {where} too{remedy}"
             raise law.place.error(f"{cause}. {_ONE_ROW}" if law.family == "categorical" else cause)
 
     def numbers(self) -> list[Cell]:
@@ -125,11 +125,12 @@ def _question_other_headings(normal: list[Cell], named: set[str]) -> None:
 
 def _question_accuracies(headings: list[Cell]) -> None:
     """Warn of a diagnostic table, since a specificity is the chance of a negative result."""
-    by_words = {heading.bare_words.strip(): heading for heading in headings}
+    by_words = {h.bare_words.strip(): h for h in headings if not h.text.startswith("1")}  # 1 − x
     if {"sensitivity", "specificity"} <= by_words.keys():
         by_words["specificity"].warn(
             "each cell must be the chance of a positive result, so the ill take the sensitivity "
-            "and the healthy 1 − specificity. See Diagnostic tests in docs/tables.md"
+            "and the healthy 1 − specificity, under the family 'bernoulli'. See Diagnostic tests "
+            "in docs/tables.md"
         )
 
 
@@ -157,6 +158,7 @@ def wide(columns: list[Column], reading: Reading, turn: bool) -> Table:
             )
     prior, actions = split_prior(actions, reading.prior, reading.named)
     table, seen = Table(prior and (names, prior), costs), set()
+    if_repeated = f". {IF_LONG}" if len(actions) > 1 and not turn else ""
     for column in actions:
         if (action := column.head.name("action")) in seen:
             raise column.head.error(f"action {action} appears twice")
@@ -169,14 +171,18 @@ def wide(columns: list[Column], reading: Reading, turn: bool) -> Table:
             law = Law(name, kind)
             if not (reading.unlisted and cell.missing):
                 law.take(law.names[0], cell, reading.list_mark)
-            table.add(name.name("hypothesis"), action, law)
+            table.add(name.name("hypothesis"), action, law, if_repeated)
         settled = prior or reading.prior is not None or column.head.text in reading.named
         if not settled and len(actions) > 1 and may_be_prior(column):
             table.possible_priors.append(column)
     normal = [c.head for c in actions if family_name(reading.family, c.head.text) == "normal"]
     _question_other_headings(normal, reading.named)
-    if any(law.family == "bernoulli" for law in table.laws.values()):
-        _question_accuracies(names.cells + [column.head for column in actions])
+    if turn:
+        kinds = {law.family for (_, a), law in table.laws.items() if a not in reading.named}
+        for name in names.cells:  # these were the table's headings
+            _question_means(name, kinds, _NAME_THEM)
+        _question_other_headings(names.cells if "normal" in kinds else [], reading.named)
+    _question_accuracies(names.cells + [column.head for column in actions])
     return table
 
 
@@ -186,7 +192,11 @@ def long(columns: list[Column], reading: Reading) -> Table:
     value = _value_column(columns, reading.prior)
     columns = [column.renamed("value") if column is value else column for column in columns]
     prior, columns = split_prior(columns, reading.prior, set())
+    if reading.prior is False:
+        columns = [column for column in columns if not is_prior(column)]
     named = _by_keyword(columns)
+    if TOTALS.fullmatch((last := named["hypothesis"].cells[-1]).text):
+        last.warn(f"{last.text} is read as a hypothesis. Delete a summary, or else rename it")
     table = Table(prior and (named["hypothesis"], prior), prices and (named["action"], prices))
     empty_sds: dict[str, Cell] = {}  # the first of each action
     for cells in zip(*(column.cells for column in columns)):

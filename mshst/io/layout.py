@@ -57,7 +57,7 @@ class Layout(NamedTuple):
             if not is_long and grid[0].repeats:
                 raise grid[0].head.error(
                     "a name appears twice in this column, but a hypothesis has one row. If the "
-                    "rows are labelled measurements, use fit_problem"
+                    f"rows are labelled measurements, use fit_problem. {roles.IF_LONG}"
                 )
             by_key = {column.key: column for column in grid}
             hypotheses = _distinct(by_key["hypothesis"] if is_long else grid[0], source)

@@ -8,7 +8,7 @@ from collections.abc import Iterable, Mapping
 from typing import Any
 
 from .._support.labels import labels_of, tidy
-from .cells import Cell, Column
+from .cells import UNNAMED, Cell, Column
 from .numbers import has_numbers, has_values, is_flag, is_number, is_whole, is_words
 
 PARAMETERS = ("parameters", "mean", "sd", "p", "rate")
@@ -24,8 +24,12 @@ ACTION_WORDS = re.compile(
     r"|attribute|probe)s?([ _]name)?"
 )
 NOTES = re.compile(r"(note|comment|remark|description|unit)s?")
+IF_LONG = (
+    "If the table has a row per hypothesis and action, name both of those columns, with "
+    "columns={'hypothesis': ..., 'action': ...}"
+)
 _CORNERS = ("", "hypothesis", "hypotheses", "name")
-_ROW_NUMBERS = re.compile(r"|#|index|row|no\.|nr\.?|level_0|\.\.\.1")
+_ROW_NUMBERS = re.compile(r"|#|index|row(names)?|no\.|nr\.?|level_0|\.\.\.1")
 _CODES = re.compile(rf"({HYPOTHESIS_WORDS.pattern} ?)?(id|code) ")
 _LABELS = r"id|code|dos(e|age)s?|year|type|group|model|batch"
 _COUNTERS = r"index|number|no"  # these also head measurements, such as a refractive index
@@ -44,6 +48,12 @@ class UnknownOrder(ValueError):
 def has_long_keywords(headings: Iterable[str]) -> bool:
     """Whether a header announces the long form."""
     return len({text.casefold() for text in headings} & {*_NAMES, "family", "parameters"}) >= 2
+
+
+def names_an_identifier(heading: str) -> bool:
+    """Whether a heading is that of an id or of row numbers."""
+    is_id = not {"id", "code"}.isdisjoint(Cell(heading, 0, 0).words.split())
+    return is_id or bool(UNNAMED.fullmatch(heading) or _ROW_NUMBERS.fullmatch(heading.casefold()))
 
 
 def without(columns: list[Column], ignore: Any) -> list[Column]:
@@ -103,7 +113,7 @@ def without_identifiers(columns: list[Column], named: set[str], turn: bool) -> l
     keyed = any(column.key == "hypothesis" for column in columns)
     if keyed and not columns[0].key:
         columns = columns[1:]
-    if not keyed and not any(map(_is_text, columns)):
+    if not keyed and not any(map(_is_text, columns)) and not _has_numbers_as_names(columns, turn):
         return columns
     long = not turn and (
         has_long_keywords(column.key for column in columns) or sum(map(_is_text, columns)) > 1
@@ -125,6 +135,17 @@ def without_identifiers(columns: list[Column], named: set[str], turn: bool) -> l
                 f"it, pass ignore={name!r}; to keep it, name it in a family mapping"
             )
     return kept
+
+
+def _has_numbers_as_names(columns: list[Column], turn: bool) -> bool:
+    """Whether a table without words has a turned table's column of names, or a long table's two."""
+    rest = [c for c in columns if c.key and (c.repeats or not names_an_identifier(c.head.text))]
+    if turn or len(rest) < 3:
+        return turn and any(column.key == "action" for column in rest)
+    one, other, values = rest[:3]
+    pairs_differ = len(set(zip(one.texts, other.texts))) == len(one.cells)
+    headed = any(ACTION_WORDS.fullmatch(c.key) or _headed_as_names(c) for c in (one, other))
+    return one.repeats and other.repeats and pairs_differ and (headed or values.key == "value")
 
 
 def _only_actions(columns: list[Column]) -> bool:
@@ -209,7 +230,7 @@ def names_first(columns: list[Column], what: str, known: bool, named: set[str]) 
         )
         if _headed_as_names(second):
             raise second.head.error(question)
-        if _may_be_names(first, second, rest):
+        if _may_be_names(first, second, rest, what):
             second.head.warn(f"{question}. It is read as parameters")
     return columns
 
@@ -223,16 +244,17 @@ def _headed_as_names(column: Column) -> bool:
     return bool(re.search(rf"\b({labels}) {units}$", column.head.bare_words))
 
 
-def _may_be_names(first: Column, second: Column, rest: list[Column]) -> bool:
+def _may_be_names(first: Column, second: Column, rest: list[Column], what: str) -> bool:
     """Whether the column after the row numbers gives some weaker sign of holding names."""
     if re.search(rf"\b({_LABELS}|{_COUNTERS}) ", second.head.words):
         return True
     if all(map(is_flag, second.texts)):
         return not all(map(is_flag, rest[0].texts))
     counts_rows = min(map(int, first.texts)) <= len(first.cells)
-    if not counts_rows or is_number(second.key) or not _is_whole(second):
+    turned = what == "action" and len(rest) > 1  # any numbers, such as wavelengths, name actions
+    if not counts_rows or is_number(second.key) or not (turned or _is_whole(second)):
         return False
-    if not all(map(_is_whole, rest)):
+    if turned or not all(map(_is_whole, rest)):
         return True
     values = list(map(int, second.texts))  # among other whole numbers, names are those in order
     consecutive = values[-1] - values[0] == len(values) - 1 and values != [0, 1]

@@ -17,6 +17,7 @@ def after_two_positives(problem):
 
 
 @pytest.mark.filterwarnings("ignore:.*the rows under 'test'")
+@pytest.mark.parametrize("family", ["bernoulli", "normal", "exponential"])
 @pytest.mark.parametrize("turn", [False, True])
 @pytest.mark.parametrize("layout", [PUBLISHED, TRANSPOSED])
 @pytest.mark.parametrize(
@@ -27,9 +28,9 @@ def after_two_positives(problem):
         ("Sensitivity (fraction)", "Specificity [0-1]"),
     ],
 )
-def test_both_headings_bring_a_warning_in_either_orientation(read, layout, headings, turn):
+def test_both_headings_bring_a_warning_in_either_orientation(read, layout, headings, turn, family):
     with pytest.warns(UserWarning, match="chance of a positive result.*1 − specificity"):
-        read(layout.format(*headings), "bernoulli", actions_in_rows=turn)
+        read(layout.format(*headings), family, actions_in_rows=turn)
 
 
 @pytest.mark.parametrize(
@@ -38,10 +39,12 @@ def test_both_headings_bring_a_warning_in_either_orientation(read, layout, headi
         (("light sensitivity", "specificity"), "bernoulli"),
         (("sensitivity", "host specificity"), "bernoulli"),
         (("sensitivity", "fever"), "bernoulli"),
-        (("sensitivity", "specificity"), "normal"),
+        (("sensitivity", "1-specificity"), "bernoulli"),
+        (("Sensitivity", "1 − Specificity"), "normal"),
+        (("sensitivity (%)", "100 - specificity (%)"), "bernoulli"),
     ],
 )
-def test_other_headings_and_families_bring_none(read, headings, family):
+def test_other_headings_bring_none(read, headings, family):
     assert read(PUBLISHED.format(*headings), family, actions_in_rows=True).hypotheses == headings
     assert read(TRANSPOSED.format(*headings), family).hypotheses == headings
 

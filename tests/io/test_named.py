@@ -77,7 +77,7 @@ def test_an_identification_key_is_sent_to_fit_problem(read, text, family):
 
 
 def test_fit_problem_takes_the_max_work_that_it_advises():
-    X, y = np.arange(10_200.0)[:, None], np.arange(10_200) // 2
+    X, y = np.arange(10_200)[:, None] + 0.5, np.arange(10_200) // 2
     with pytest.raises(ValueError, match="larger max_work"):
         fit_problem(X, y)
     assert fit_problem(X, y, max_work=1e12).n_hypotheses == 5100

@@ -60,6 +60,7 @@ def test_blank_sds_bring_no_warning_if_all_are_blank_or_the_family_has_none(read
 
 Y = ["ill"] * 3 + ["well"] * 3
 SIZES = [1.0, 2, 3, 7, 8, 9]
+TICKS = "No appetite", "Off balance", "not eating", "F wave", "- pale", "1.00", "3"
 
 
 @pytest.mark.parametrize(
@@ -73,6 +74,7 @@ SIZES = [1.0, 2, 3, 7, 8, 9]
         pd.Series(["✓", "✓", "✓", None, None, None]),
         pd.Series(["noted", "noted", "noted", None, None, None]),
         pd.Series([True, True, True, None, None, None], dtype="boolean"),
+        *(pd.Series([tick] * 3 + [None] * 3) for tick in TICKS),
     ],
 )
 def test_a_column_of_ticks_and_blanks_warns_and_the_advice_makes_it_count(column):
@@ -82,6 +84,22 @@ def test_a_column_of_ticks_and_blanks_warns_and_the_advice_makes_it_count(column
     advised = eval("column" + re.search(r"\.isin\(.*\)", str(warning.message))[0])
     problem = fit_problem(pd.DataFrame({"rash": advised, "size": SIZES}), Y, "auto")
     assert problem.families[0].p == pytest.approx([4 / 5, 1 / 5])
+
+
+@pytest.mark.parametrize("code", [3, -1, 20.0])
+def test_an_options_code_is_a_tick_whether_or_not_each_class_has_one(code):
+    X = pd.DataFrame({"rash": [code] * 4 + [None] * 2, "size": SIZES})
+    with pytest.warns(UserWarning, match="one value and blanks"):
+        fit_problem(X, Y, "auto")
+    refusal = pytest.raises(ValueError, match="class well has no measurement")
+    with pytest.warns(UserWarning, match="one value and blanks"), refusal:
+        fit_problem(X.assign(rash=[code] * 3 + [None] * 3), Y, "auto")
+
+
+@pytest.mark.parametrize("value", ["2,5", "0%"])
+def test_a_decimal_comma_or_a_per_cent_makes_no_tick(value):
+    X = pd.DataFrame({"rash": [value] * 5 + [None], "size": SIZES})
+    assert fit_problem(X, Y, {"rash": "categorical"}).n_actions == 2
 
 
 def test_ticks_are_warned_of_even_if_the_fit_is_then_refused():
@@ -105,37 +123,12 @@ def test_other_columns_with_few_values_bring_no_warning(column):
 @pytest.mark.parametrize("dtype", [None, object, "category"])
 @pytest.mark.parametrize(
     "value",
-    [0, 0.0, False, 2, 36.6, -1, "0", "2.5", "-", "--"]
+    [0, 0.0, False, 36.6, -1.5, "0", "0.00", "2.5", "-", "--"]
     + ["no", "No ", "N", "FALSE", "absent", "not detected", "neg.", "Unchecked"],
 )
 def test_one_value_that_is_no_tick_brings_no_warning(value, dtype):
     column = pd.Series([value] * 5 + [None], dtype=dtype)
     assert fit_problem(pd.DataFrame({"rash": column, "size": SIZES}), Y, "auto").n_actions == 2
-
-
-def with_identifiers(rows, repeated, classes):
-    """A table whose first `repeated` rows share one identifier, and its labels."""
-    labels = np.arange(rows) % classes
-    ids = [f"S{max(row, repeated - 1)}" for row in range(rows)]
-    return pd.DataFrame({"sample_id": ids, "size": 9 * labels + np.cos(np.arange(rows))}), labels
-
-
-@pytest.mark.parametrize("dtype", [object, "string", "category"])
-@pytest.mark.parametrize("shape", [(10, 0, 2), (10, 0, 5), (20, 2, 2), (300, 0, 3)])
-def test_a_column_of_identifiers_warns_and_is_still_an_action(shape, dtype):
-    X, y = with_identifiers(*shape)
-    with pytest.warns(
-        UserWarning, match="column sample_id: .* identifiers, leave it out"
-    ) as caught:
-        problem = fit_problem(X.astype({"sample_id": dtype}), y, "auto")
-    assert len(caught) == 1 and problem.actions == ("sample_id", "size")
-    assert fit_problem(X.drop(columns="sample_id"), y, "auto").actions == ("size",)
-
-
-@pytest.mark.parametrize("shape", [(9, 0, 2), (20, 3, 2), (11, 0, 6), (30, 0, 30)])
-def test_few_rows_repeated_labels_and_keys_do_not(shape):
-    X, y = with_identifiers(*shape)
-    assert fit_problem(X.sample_id, y, "categorical", smoothing=0).n_actions == 1
 
 
 @pytest.mark.parametrize(
