@@ -28,6 +28,8 @@ def place(targets: dict[Path, Path]) -> None:
             if target.exists() and not target.is_file():
                 raise OSError("it is a folder" if target.is_dir() else "it is no ordinary file")
             shutil.copyfile(source, drafts[target])
+            with suppress(OSError):  # there is no earlier file, or its file system has no modes
+                shutil.copymode(target, drafts[target])
         for target, draft in drafts.items():
             draft.replace(target)
     except OSError as error:

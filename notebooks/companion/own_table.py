@@ -14,7 +14,7 @@ from .claims import at_most, surely_at_most
 from .report import WIDTH, number, show_text
 
 
-def show_as_read(problem: mshst.Problem, most: int) -> None:
+def show_as_read(problem: mshst.Problem, most: int = 25) -> None:
     """Show each action's family and its laws, with the prior and any costs or limits.
 
     Only the first `most` actions, hypotheses and outcomes are shown.

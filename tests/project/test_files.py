@@ -76,6 +76,15 @@ def test_a_symbolic_link_is_followed(targets, tmp_path):
     assert [path.read_text() for path in targets.values()] == ["new"] * 3
 
 
+@pytest.mark.parametrize("mode", [0o600, 0o664, 0o755])
+def test_a_replaced_file_keeps_its_mode(targets, tmp_path, mode):
+    earlier = linked(tmp_path, Path.symlink_to), tmp_path / "old/a"
+    for path in earlier:
+        path.chmod(mode)
+    files.deliver(targets)
+    assert [(p.read_text(), p.stat().st_mode & 0o777) for p in earlier] == [("new", mode)] * 2
+
+
 def test_a_hard_linked_backup_is_left_as_it_was(targets, tmp_path):
     backup = linked(tmp_path, Path.hardlink_to)
     files.deliver(targets)

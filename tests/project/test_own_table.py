@@ -133,3 +133,9 @@ def test_a_larger_table_says_how_to_see_the_rest(monkeypatch, capsys):
     own_table.show_as_read(problem, most=int(re.search(r"most=(\d+)", printed)[1]))
     assert shown[1].shape == (40, 3 + 30) and "..." not in shown[1].to_string()
     assert "the first" not in capsys.readouterr().out
+
+
+def test_a_readers_older_notebook_need_not_say_how_much_to_show(monkeypatch):
+    monkeypatch.setattr(own_table, "show_text", (shown := []).append)
+    own_table.show_as_read(mshst.Problem([mshst.Poisson([1, 2])]))
+    assert shown[0].to_numpy().tolist() == [["0", "Poisson", "rate 1", "rate 2"]]
