@@ -19,9 +19,9 @@ cluster, and those of the other clusters are its *rivals*.
 
 The paper compares this with the same test without clusters, and with a test by Gan, Jia and Li
 (GJL). Its experiment has two *families* of samples, normal and exponential. One action has
-published, evenly spaced means, and the unclustered counts come from it. The other actions have
-random means, which are unpublished. So we use our own *draws* of them. We picked the *fitted* one
-to match the paper's results.
+published, evenly spaced means. The others have random means, which are unpublished, so we use our
+own *draws* of them. We picked the *fitted* one to match the paper's results. On that draw, the
+unclustered counts come from the evenly spaced action.
 """
 
 

@@ -1,4 +1,4 @@
-"""The fewest samples that any test with a given error can take.
+"""A lower bound on the samples that any test with a given error takes.
 
 Under the truth i, the samples must hold enough evidence against each rival j. If n_a is the mean
 number of samples of action a, then Σ_a n_a D_a(i ‖ j) ≥ kl(P_i(decide i), P_j(decide i)), where kl

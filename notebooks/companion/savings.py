@@ -22,7 +22,7 @@ def tie_breaks(family: str, trials: int, seed: int) -> pd.DataFrame:
     """GJL under each of its tie-breaks on the fitted draw, beside the unclustered test."""
     tests = {
         "GJL, lowest-numbered": mshst.GJL("lowest"),
-        "GJL, dearest": mshst.GJL("dearest"),
+        "GJL, slowest": mshst.GJL("dearest"),
         "GJL, quickest": mshst.GJL("cheapest"),
         "unclustered": mshst.MultiStage(0),
     }
