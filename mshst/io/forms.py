@@ -125,9 +125,10 @@ def _question_other_headings(normal: list[Cell], named: set[str]) -> None:
 
 def _question_accuracies(headings: list[Cell]) -> None:
     """Warn of a diagnostic table, since a specificity is the chance of a negative result."""
-    by_words = {h.bare_words.strip(): h for h in headings if not h.text.startswith("1")}  # 1 − x
-    if {"sensitivity", "specificity"} <= by_words.keys():
-        by_words["specificity"].warn(
+    by_words = {heading.bare_words.strip(): heading for heading in headings}
+    specificity = by_words.get("specificity")
+    if "sensitivity" in by_words and specificity and not specificity.text.startswith("1"):  # 1 − it
+        specificity.warn(
             "each cell must be the chance of a positive result, so the ill take the sensitivity "
             "and the healthy 1 − specificity, under the family 'bernoulli'. See Diagnostic tests "
             "in docs/tables.md"

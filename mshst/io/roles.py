@@ -113,7 +113,7 @@ def without_identifiers(columns: list[Column], named: set[str], turn: bool) -> l
     keyed = any(column.key == "hypothesis" for column in columns)
     if keyed and not columns[0].key:
         columns = columns[1:]
-    if not keyed and not any(map(_is_text, columns)) and not _has_numbers_as_names(columns, turn):
+    if not keyed and not any(map(_is_text, columns)) and not _headings_show_names(columns, turn):
         return columns
     long = not turn and (
         has_long_keywords(column.key for column in columns) or sum(map(_is_text, columns)) > 1
@@ -137,15 +137,12 @@ def without_identifiers(columns: list[Column], named: set[str], turn: bool) -> l
     return kept
 
 
-def _has_numbers_as_names(columns: list[Column], turn: bool) -> bool:
-    """Whether a table without words has a turned table's column of names, or a long table's two."""
-    rest = [c for c in columns if c.key and (c.repeats or not names_an_identifier(c.head.text))]
-    if turn or len(rest) < 3:
-        return turn and any(column.key == "action" for column in rest)
-    one, other, values = rest[:3]
-    pairs_differ = len(set(zip(one.texts, other.texts))) == len(one.cells)
-    headed = any(ACTION_WORDS.fullmatch(c.key) or _headed_as_names(c) for c in (one, other))
-    return one.repeats and other.repeats and pairs_differ and (headed or values.key == "value")
+def _headings_show_names(columns: list[Column], turn: bool) -> bool:
+    """Whether a turned table's actions, or a long table's two kinds of names, are headed so."""
+    keys = [column.key for column in columns if not names_an_identifier(column.head.text)]
+    if turn:
+        return "action" in keys
+    return all(any(map(words.fullmatch, keys[:3])) for words in (HYPOTHESIS_WORDS, ACTION_WORDS))
 
 
 def _only_actions(columns: list[Column]) -> bool:
@@ -223,12 +220,12 @@ def names_first(columns: list[Column], what: str, known: bool, named: set[str]) 
     if known or first.key or not rest or not _is_whole(first):
         return columns
     second, name = others[0], others[0].head.text
-    if not second.repeats and name not in named:
+    if name not in named:
         question = (
             f"column {name} may hold names or parameters. Pass columns={{{what!r}: {name!r}}} "
             f"if it holds the names, or columns={{{what!r}: ''}} if the row numbers are"
         )
-        if _headed_as_names(second):
+        if _headed_as_names(second) and not second.repeats:
             raise second.head.error(question)
         if _may_be_names(first, second, rest, what):
             second.head.warn(f"{question}. It is read as parameters")
@@ -246,6 +243,11 @@ def _headed_as_names(column: Column) -> bool:
 
 def _may_be_names(first: Column, second: Column, rest: list[Column], what: str) -> bool:
     """Whether the column after the row numbers gives some weaker sign of holding names."""
+    if second.repeats:  # as a long table's hypotheses do, though no pair with an action does
+        pairs_differ = len(set(zip(second.texts, rest[0].texts))) == len(second.cells)
+        fits = ACTION_WORDS.fullmatch(rest[0].key) or rest[-1].key in ("value", *PARAMETERS)
+        is_headed = bool(fits) or _headed_as_names(second)
+        return len(rest) > 1 and rest[0].repeats and pairs_differ and is_headed
     if re.search(rf"\b({_LABELS}|{_COUNTERS}) ", second.head.words):
         return True
     if all(map(is_flag, second.texts)):

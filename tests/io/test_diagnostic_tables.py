@@ -24,6 +24,7 @@ def after_two_positives(problem):
     "headings",
     [
         ("sensitivity", "specificity"),
+        ("1. Sensitivity", "2. Specificity"),
         ("SPECIFICITY", " Sensitivity "),
         ("Sensitivity (fraction)", "Specificity [0-1]"),
     ],

@@ -51,7 +51,7 @@ def forms(means):
         yield frame, options | {"actions_in_rows": True}
     yield long, {}
     yield long.reset_index(names="id"), {}
-    yield long.rename(columns={"disease": "dose", "symptom": "test"}), {}
+    yield long[["symptom", "disease", "value"]], {}
     yield own_headings, {"columns": {"hypothesis": "dose", "action": "wavelength"}}
 
 
@@ -96,6 +96,7 @@ def test_a_turned_tables_first_numbers_are_questioned_and_either_answer_works(by
         (table("rock,ice", "1,1.3", "1.2,0.9"), True),
         (table("rock,ice,dust", *BANDS).set_axis([450, 550, 650]), True),
         (table("a,b,c", "0,0,0.1", "0,1,0.2", "1,0,0.3", "1,1,0.4"), False),
+        (table("a,rate", "0,1", "0,2", "3,1"), False),
         (table("test,b,c", "0,0,0.1", "0,0,0.2", "1,1,0.3"), False),
         (table("a,type,b,c", "0.5,0,0,1", "0.2,0,1,2", "0.7,1,0,3", "0.1,1,1,4"), False),
     ],
@@ -111,7 +112,7 @@ def test_row_numbers_are_still_the_names_where_nothing_else_can_be(by, route, fr
 def test_a_long_table_whose_actions_are_numbers_is_told_to_name_both_columns(by, route, faults):
     frame = pd.DataFrame({"fault": np.repeat(faults, 2), "wavelength": [450, 550] * 2})
     read = partial(by, route, frame.assign(value=[0.1, 0.6, 0.7, 0.9]))
-    with pytest.raises(ValueError, match="columns="):
+    with pytest.raises((ValueError, UserWarning), match="columns="):  # warnings are errors here
         read()
     with pytest.raises(ValueError, match="name both of those columns, with columns="):
         read(columns={"hypothesis": "fault"})
@@ -119,7 +120,26 @@ def test_a_long_table_whose_actions_are_numbers_is_told_to_name_both_columns(by,
     assert contents(problem) == (tuple(map(str, faults)), ("450", "550"), [[0.1, 0.7], [0.6, 0.9]])
 
 
-def test_so_is_a_large_one():
+@pytest.mark.parametrize("route", NUMBERED)
+@pytest.mark.parametrize("headings", ["pump,test,signal", "dose,nm,signal", "volts,nm,value"])
+def test_weaker_signs_of_a_long_table_bring_a_warning_and_change_nothing(by, route, headings):
+    read = partial(by, route, table(headings, "5,450,1", "5,550,2", "10,450,3", "10,550,4"))
+    first, second, _ = headings.split(",")
+    with pytest.warns(UserWarning, match=f"column {first} may hold names"):
+        assert contents(read()) == contents(read(columns={"hypothesis": ""}))
+    problem = read(columns={"hypothesis": first, "action": second})
+    assert contents(problem) == (("5", "10"), ("450", "550"), [[1, 3], [2, 4]])
+
+
+@pytest.mark.parametrize("route", ROUTES)
+def test_a_long_table_of_numbers_may_omit_pairs_but_not_repeat_one(by, route):
+    lines = "disease,symptom,value", "5,450,0.1", "5,550,0.6", "10,650,0.7"
+    assert by(route, table(*lines), unlisted=0).actions == ("450", "550", "650")
+    with pytest.raises(ValueError, match="hypothesis 10 under action 650 is in row 4 too"):
+        by(route, table(*lines, lines[-1]), unlisted=0)
+
+
+def test_a_large_long_table_is_told_to_name_both_columns():
     frame = pd.DataFrame({"fault": ["rust", "rot"] * 600, "nm": np.arange(1200) // 2, "value": 1.0})
     with pytest.raises(ValueError, match="name both of those columns"):
         read_problem(frame, "normal")
