@@ -12,7 +12,7 @@ Each name loads on first use (Scientific Python's SPEC 1), so a live test loads 
 from importlib import import_module
 from typing import TYPE_CHECKING
 
-__version__ = "1.2.4"
+__version__ = "1.2.5"
 
 __all__ = [
     "GJL",
